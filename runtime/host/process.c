@@ -1,0 +1,119 @@
+#include <errno.h>
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "bridge.h"
+
+static JSValue host_exec(JSContext *ctx, const Argument *args) {
+  char **argv = to_text_list(ctx, args[0].value);
+  char **env = argv ? to_text_list(ctx, args[1].value) : NULL;
+  if (!env) return JS_EXCEPTION;
+  execve(argv[0], argv, env);
+  return throw_errno(ctx, argv[0]);
+}
+
+static JSValue host_run(JSContext *ctx, const Argument *args) {
+  char **argv = to_text_list(ctx, args[0].value);
+  char **env = argv ? to_text_list(ctx, args[1].value) : NULL;
+  if (!env) return JS_EXCEPTION;
+  int ends[2];
+  if (pipe(ends) < 0) return throw_errno(ctx, argv[0]);
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
+  posix_spawn_file_actions_addclose(&actions, ends[0]);
+  posix_spawn_file_actions_addclose(&actions, ends[1]);
+  pid_t child;
+  int error = posix_spawn(&child, argv[0], &actions, NULL, argv, env);
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[1]);
+
+  static char output[64 * 1024];
+  size_t filled = 0;
+  for (ssize_t count; (count = read(ends[0], output + filled, sizeof output - filled)) > 0;) filled += (size_t)count;
+  close(ends[0]);
+  if (error) {
+    errno = error;
+    return throw_errno(ctx, argv[0]);
+  }
+  waitpid(child, NULL, 0);
+  return new_bytes(ctx, output, filled);
+}
+
+static JSValue host_exit(JSContext *ctx, const Argument *args) {
+  (void)ctx;
+  _exit((int)args[0].integer);
+}
+
+static JSValue host_umask(JSContext *ctx, const Argument *args) {
+  return JS_NewInt32(ctx, (int32_t)umask((mode_t)args[0].integer));
+}
+
+static JSValue host_is_terminal(JSContext *ctx, const Argument *args) {
+  return JS_NewBool(ctx, isatty((int)args[0].integer));
+}
+
+static JSValue host_access_mode(JSContext *ctx, const Argument *args) {
+  int flags = fcntl((int)args[0].integer, F_GETFL);
+  if (flags < 0) return JS_NULL;
+  int mode = flags & O_ACCMODE;
+  return JS_NewString(ctx, mode == O_RDONLY ? "read" : mode == O_WRONLY ? "write" : "both");
+}
+
+static JSValue host_reopen(JSContext *ctx, const Argument *args) {
+  int target = (int)args[0].integer, fd = open(args[1].bytes, O_RDWR);
+  if (fd < 0) return throw_errno(ctx, args[1].bytes);
+  if (fd == target) return JS_UNDEFINED;
+  JSValue result = checked(ctx, dup2(fd, target), args[1].bytes);
+  close(fd);
+  return result;
+}
+
+static JSValue host_keep_across_exec(JSContext *ctx, const Argument *args) {
+  /* A duplicate has no close-on-exec flag. Shell scripts help themselves to descriptors below 10. */
+  return checked(ctx, fcntl((int)args[0].integer, F_DUPFD, 20), NULL);
+}
+
+static JSValue read_clock(JSContext *ctx, clockid_t clock) {
+  struct timespec time;
+  clock_gettime(clock, &time);
+  return JS_NewFloat64(ctx, (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6);
+}
+
+static JSValue host_now(JSContext *ctx, const Argument *args) {
+  (void)args;
+  return read_clock(ctx, CLOCK_REALTIME);
+}
+
+static JSValue host_uptime(JSContext *ctx, const Argument *args) {
+  (void)args;
+#ifdef __APPLE__
+  return read_clock(ctx, CLOCK_MONOTONIC);
+#else
+  return read_clock(ctx, CLOCK_BOOTTIME);
+#endif
+}
+
+static JSValue host_sleep(JSContext *ctx, const Argument *args) {
+  return checked(ctx, usleep((useconds_t)(args[0].number * 1e3)), NULL);
+}
+
+const Binding process_bindings[] = {
+    {"exec", "vv", host_exec},
+    {"run", "vv", host_run},
+    {"exit", "i", host_exit},
+    {"umask", "i", host_umask},
+    {"isTerminal", "i", host_is_terminal},
+    {"accessMode", "i", host_access_mode},
+    {"reopen", "ip", host_reopen},
+    {"keepAcrossExec", "i", host_keep_across_exec},
+    {"now", "", host_now},
+    {"uptime", "", host_uptime},
+    {"sleep", "d", host_sleep},
+    {0},
+};

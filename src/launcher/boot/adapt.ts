@@ -1,0 +1,49 @@
+// The boot file that the VM gets: the release's own instructions, with the launcher's in between.
+import {
+  apply,
+  type BootScript,
+  callOf,
+  type Instruction,
+  readBootScript,
+  writeBootScript,
+} from "../../release/boot-script";
+import type { Bytes } from "../../release/bytes";
+import { atom } from "../../release/etf";
+import type { EntryPoint } from "../../release/settings";
+import { type Cookie, startKernelWithCookie } from "./cookie";
+import { callEntryPoint } from "./entry-point";
+
+export interface BootOptions {
+  main: EntryPoint | null;
+  cookie?: Cookie;
+  /** The user asked for "." on the code path. */
+  keepCurrentDirectory?: boolean;
+}
+
+const START_KERNEL = "application:start_boot kernel";
+
+function onSigterm(action: "default" | "handle"): Instruction {
+  return apply("os", "set_signal", atom("sigterm"), atom(action));
+}
+
+function aroundKernel(original: Instruction, options: BootOptions): Instruction[] {
+  return [
+    // Until the kernel runs, nothing would act on the signal. With a main it always ends the program at once.
+    onSigterm("default"),
+    options.cookie ? startKernelWithCookie(options.cookie) : original,
+    ...(options.main ? [] : [onSigterm("handle")]),
+    // Loading on demand searches "." first: a stray .beam where the user stands would be run.
+    ...(options.keepCurrentDirectory ? [] : [apply("code", "del_path", ".")]),
+  ];
+}
+
+export function adaptBootScript({ id, instructions }: BootScript, options: BootOptions): BootScript {
+  const adapted = instructions.flatMap((step) => (callOf(step) === START_KERNEL ? aroundKernel(step, options) : step));
+  return { id, instructions: options.main ? [...adapted, callEntryPoint(options.main)] : adapted };
+}
+
+/** Null if the file cannot be read as a boot script. */
+export function adaptBootFile(file: Bytes, options: BootOptions): Bytes | null {
+  const script = readBootScript(file);
+  return script && writeBootScript(adaptBootScript(script, options));
+}

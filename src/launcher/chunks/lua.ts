@@ -1,0 +1,1 @@
+export { runArgsScript } from "../lua/run-script";

@@ -1,0 +1,71 @@
+// An env.sh that needs a shell: the launcher becomes /bin/sh, which sources the file and becomes the
+// launcher again. The pid stays the same, and ulimit, umask or cd take effect as under the stock script.
+import type { Bytes } from "../release/bytes";
+import { fail } from "../release/failure";
+import { dirname } from "../release/paths";
+import { changed, type Environment } from "./environment";
+import { host } from "./host";
+import type { Plan } from "./plan/context";
+import { MIX_OVERRIDES } from "./plan/inheritance";
+
+const VARIABLE = "JERINGA_DETOUR";
+export const SHELL = "/bin/sh";
+
+/** What the first pass settled, and env.sh must not unsettle. */
+export interface Detour {
+  pid: number;
+  program: Bytes;
+  working: Bytes;
+  ertsDir: Bytes | null;
+  /** For --dry-run: the names of the variables that the user had, and their values' digests. */
+  original: [Bytes, string][];
+}
+
+/** The function keeps env.sh away from our arguments, and gives it the $1 that it expects. */
+const SOURCE_AND_RETURN = `jeringa_file=$1 REL_VSN_DIR=$2 jeringa_output=$3
+shift 3
+trap 'jeringa_status=$?; [ $jeringa_status = 0 ] && exit 0
+printf "%s: %s failed with status %s; correct it, or the environment that it expects\\n" "$0" "$jeringa_file" $jeringa_status >&2
+exit 125' EXIT
+jeringa_source() { . "$jeringa_file"; }
+set -e
+jeringa_source "$RELEASE_COMMAND" >&"$jeringa_output"
+export ${MIX_OVERRIDES.join(" ")}
+exec "$@"`;
+
+export function planDetour(
+  envSh: Bytes,
+  ownPath: Bytes,
+  environment: Environment,
+  detour: Detour,
+  dryRun: boolean,
+): Plan {
+  if (!host.stat(SHELL)) {
+    fail(`${envSh} needs ${SHELL}, which this machine lacks; keep it to comments and \`export NAME=literal\` lines`);
+  }
+  const self = host.realpath(ownPath) ?? fail("its own file was removed while it was starting; try again");
+  return {
+    argv: [
+      SHELL,
+      "-c",
+      SOURCE_AND_RETURN,
+      detour.program,
+      envSh,
+      dirname(envSh),
+      dryRun ? "2" : "1",
+      self,
+      ...host.argv.slice(1),
+    ],
+    environment: changed(environment, { [VARIABLE]: JSON.stringify(detour) }),
+    files: new Map(),
+    needsEpmd: false,
+  };
+}
+
+/** `detour` is null unless this process is coming back from one: env.sh may itself run other JEDEs. */
+export function returnFromDetour(environment: Environment): { detour: Detour | null; environment: Environment } {
+  const value = environment.get(VARIABLE);
+  if (value === undefined) return { detour: null, environment };
+  const isOurs = value.startsWith(`{"pid":${host.pid},`);
+  return { detour: isOurs ? JSON.parse(value) : null, environment: changed(environment, { [VARIABLE]: null }) };
+}

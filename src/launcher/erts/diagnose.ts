@@ -1,0 +1,86 @@
+// Says why an ERTS cannot run here, in better words than "No such file or directory".
+import type { Bytes } from "../../release/bytes";
+import { fail, reasonOf } from "../../release/failure";
+import { cLibraryOf, type NativeFile, platformOf, readNativeFile, runsOn } from "../../release/native-file";
+import { basename } from "../../release/paths";
+import { changed, type Environment, formatEnvironment } from "../environment";
+import type { Extraction } from "../extraction/layout";
+import { host } from "../host";
+import { warn } from "../report";
+import type { Erts } from "./find";
+
+const BUNDLE = "pack the release with `jeringa pack --bundle-libs`";
+
+function machineCLibrary(): string | null {
+  const names = ["/lib", "/lib64"].flatMap((directory) => host.list(directory));
+  if (names.some((name) => name.startsWith("ld-musl"))) return "musl";
+  return names.some((name) => name.startsWith("ld-linux")) ? "glibc" : null;
+}
+
+function refuseForeign(path: Bytes, file: NativeFile): void {
+  const hasLoader = file.interpreter !== null && host.stat(file.interpreter) !== null;
+  // With its loader installed, a program for another CPU may well run under emulation.
+  if (!runsOn(file, host.target) && !hasLoader) {
+    fail(
+      `the Erlang runtime ${path} is for another CPU or system: it was built for ${platformOf(file)}, and this is ` +
+        `${host.target}; build the release for this machine, or name another runtime with --erts_dir`,
+    );
+  }
+  if (file.interpreter === null || hasLoader) return;
+  const [wanted, present] = [cLibraryOf(file), machineCLibrary()];
+  const contrast = present !== null && present !== wanted ? ` (this machine's is ${present})` : "";
+  fail(
+    `the Erlang runtime ${path} was built for a C library that this machine lacks, ${wanted ?? "an unknown one"}${contrast}: ` +
+      `its loader ${file.interpreter} is missing; ${BUNDLE}, or build it on a system like this one`,
+  );
+}
+
+/** Asks the loader, as ldd does. Nothing in `path` is run. */
+function resolveLibraries(loader: Bytes, path: Bytes, environment: Environment): { found: Bytes[]; missing: Bytes[] } {
+  const argv = loader.includes("ld-musl") ? [loader, "--list", path] : [loader, path];
+  const output = host.run(argv, formatEnvironment(changed(environment, { LD_TRACE_LOADED_OBJECTS: "1" })));
+  const all = (pattern: RegExp): RegExpMatchArray[] => [...output.matchAll(pattern)];
+  const missing = [
+    ...all(/(\S+) => not found|Error loading shared library (\S+):/g).map((match) => match[1] ?? match[2] ?? ""),
+    ...all(/(\S+): version `(\S+)' not found/g).map((match) => `${basename(match[1] ?? "")} with ${match[2]}`),
+  ];
+  return { found: all(/=> (\/.*) \(0x/g).map((match) => match[1] ?? ""), missing: [...new Set(missing)] };
+}
+
+function lacks(user: Bytes, missing: Bytes[]): Bytes {
+  return `${user} needs ${missing.join(", ")}, which this machine lacks; install that, or ${BUNDLE}`;
+}
+
+/** Fails if the bundled ERTS cannot run. Returns the machine's files that it depends on. */
+export function checkErts(extraction: Extraction, erts: Erts, environment: Environment): Bytes[] {
+  const emulator = `${erts.directory}/bin/beam.smp`;
+  const file = readNativeFile(host, emulator);
+  if (file) refuseForeign(emulator, file);
+  const loader = file?.interpreter;
+  if (!loader || !runsOn(file, host.target)) return [];
+  const { found, missing } = resolveLibraries(loader, emulator, environment);
+  if (missing.length > 0) fail(lacks("the Erlang runtime (beam.smp)", missing));
+
+  for (const inner of extraction.sharedObjects) {
+    const path = `${extraction.directory}/${inner}`;
+    const library = readNativeFile(host, path);
+    if (!library || !runsOn(library, host.target) || cLibraryOf(library) !== cLibraryOf(file)) continue;
+    const resolved = resolveLibraries(loader, path, environment);
+    found.push(...resolved.found);
+    if (resolved.missing.length === 0) continue;
+    const message = lacks(inner.slice(inner.indexOf("/") + 1), resolved.missing);
+    // Any other library may be an optional one that the program never loads.
+    if (/\/crypto-[^/]*\/priv\/lib\/crypto\.so$/.test(inner)) fail(message);
+    if (!inner.endsWith("/otp_test_engine.so")) warn(`warning: ${message}`);
+  }
+  return [loader, ...new Set(found)];
+}
+
+export function explainExecFailure(path: Bytes, error: unknown): never {
+  const file = readNativeFile(host, path);
+  if (file) refuseForeign(path, file);
+  if (host.stat(path) && !host.isExecutable(path)) {
+    fail(`cannot start ${path}: it is not executable; keep the files' modes when making the tarball`);
+  }
+  fail(`cannot start ${reasonOf(error)}; if the release's files were damaged, run with \`--repair --\``);
+}

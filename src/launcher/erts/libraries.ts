@@ -1,0 +1,20 @@
+// Once the VM is exec'd, a missing library is the loader's to report, badly. So the first start asks
+// the loader beforehand and notes what it found; later starts only see that those files are still there.
+
+import { tolerating } from "../../release/failure";
+import { readFile, removeFile, writeNewFile } from "../../release/file-system";
+import { chunk } from "../chunks/load";
+import type { Environment } from "../environment";
+import { type Extraction, LIBRARIES } from "../extraction/layout";
+import { host } from "../host";
+import type { Erts } from "./find";
+
+export function ensureRunnable(extraction: Extraction, erts: Erts, environment: Environment): void {
+  if (erts.source !== "bundled") return;
+  const note = `${extraction.directory}/${LIBRARIES}`;
+  const noted = readFile(host, note)?.split("\0");
+  if (noted?.pop() === "end" && noted.every((path) => host.stat(path))) return;
+  const libraries = chunk("upkeep").checkErts(extraction, erts, environment);
+  removeFile(host, note);
+  tolerating(["EEXIST", "ENOSPC", "EDQUOT"], () => writeNewFile(host, note, [...libraries, "end"].join("\0")));
+}

@@ -1,0 +1,62 @@
+// Stage 4: carry the plan out.
+import { fail, tolerating } from "../release/failure";
+import { writeNewFile } from "../release/file-system";
+import { dirname } from "../release/paths";
+import { chunk } from "./chunks/load";
+import { SHELL } from "./detour";
+import { formatEnvironment } from "./environment";
+import { ensureRunnable } from "./erts/libraries";
+import type { Extraction } from "./extraction/layout";
+import { host, STDERR, STDIN, STDOUT } from "./host";
+import type { Plan } from "./plan/context";
+import { printJson, trace } from "./report";
+import type { Invocation } from "./session";
+import { type Launch, originalEnvironment } from "./start";
+import { ensureDirectory } from "./working/held-directory";
+
+const NULL_DEVICE = "/dev/null";
+
+/** A closed stream's number would go to the next file opened, and nohup leaves an input that cannot be read. */
+export function mendStandardStreams(): void {
+  for (const fd of [STDIN, STDOUT, STDERR]) {
+    const mode = host.accessMode(fd);
+    if (mode === null || (fd === STDIN && mode === "write")) tolerating(["ENOENT"], () => host.reopen(fd, NULL_DEVICE));
+  }
+}
+
+export function writeFiles({ files }: Plan): void {
+  for (const [path, content] of files) {
+    ensureDirectory(dirname(path));
+    writeNewFile(host, path, content);
+  }
+}
+
+export function printPlan({ argv, environment }: Plan, invocation: Invocation): void {
+  const original = new Map(originalEnvironment(invocation));
+  const added = [...environment].filter(([name, value]) => original.get(name) !== host.digest(value));
+  printJson({
+    argv,
+    env: Object.fromEntries(added),
+    unset: [...original.keys()].filter((name) => !environment.has(name)),
+  });
+}
+
+export function execute({ plan, erts, isDetour }: Launch, extraction: Extraction, userMask: number): never {
+  if (!host.stat(NULL_DEVICE)) {
+    fail(
+      `${NULL_DEVICE} is missing, and the Erlang runtime would spin for ever without it; create it (mknod -m 666 ${NULL_DEVICE} c 1 3) or mount /dev`,
+    );
+  }
+  if (!isDetour) ensureRunnable(extraction, erts, plan.environment);
+  const environment = formatEnvironment(plan.environment);
+  // erlexec starts epmd through the shell.
+  if (plan.needsEpmd && !host.stat(SHELL)) host.run([`${erts.directory}/bin/epmd`, "-daemon"], environment);
+  host.keepAcrossExec(extraction.fd);
+  host.umask(userMask);
+  trace(`exec ${plan.argv[0]}`);
+  try {
+    return host.exec(plan.argv, environment);
+  } catch (error) {
+    return chunk("upkeep").explainExecFailure(plan.argv[0] ?? "", error);
+  }
+}

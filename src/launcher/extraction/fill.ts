@@ -1,0 +1,48 @@
+import { codeDirectories, writeBootScript } from "../../release/boot-script";
+import type { Bytes } from "../../release/bytes";
+import { describeRelease } from "../../release/describe";
+import { writeNewFile } from "../../release/file-system";
+import type { Payload } from "../../release/jede";
+import { type Archive, unpack } from "../../release/unpack";
+import { adaptBootScript } from "../boot/adapt";
+import { host } from "../host";
+import { trace } from "../report";
+import { type ExtractionRecord, META, RECORD, TREE } from "./layout";
+import { writeManifest } from "./manifest";
+
+const SYSTEM_CODE = /\/((?:kernel|stdlib)-[^/]*\/ebin)$/;
+const MAX_SHARED_OBJECTS = 100;
+
+/** Makes a whole extraction, all but its seal, in a directory that nobody else uses yet. */
+export function fill(directory: Bytes, archive: Archive, payload: Payload): ExtractionRecord {
+  const directories = [META, TREE];
+  const sharedObjects: Bytes[] = [];
+  host.mkdir(directory, 0o755);
+  for (const name of directories) host.mkdir(`${directory}/${name}`, 0o755);
+
+  return writeManifest(directory, (addToManifest) => {
+    for (const name of directories) addToManifest("directory", name);
+    unpack(host, archive, `${directory}/${TREE}`, (kind, inner) => {
+      const path = `${TREE}/${inner}`;
+      addToManifest(kind, path);
+      if (kind === "directory") directories.push(path);
+      else if (path.endsWith(".so") && sharedObjects.length < MAX_SHARED_OBJECTS) sharedObjects.push(path);
+    });
+    trace("unpacked");
+
+    const write = (path: Bytes, content: Bytes): Bytes => {
+      writeNewFile(host, `${directory}/${path}`, content);
+      addToManifest("file", path);
+      return path;
+    };
+    const { release, bootScript } = describeRelease(host, `${directory}/${TREE}`);
+    const adapted = bootScript && adaptBootScript(bootScript, { main: release.settings.main });
+    const adaptedBoot = adapted && write(`${META}/${release.bootName}.boot`, writeBootScript(adapted));
+    const systemCode = (bootScript ? codeDirectories(bootScript) : []).flatMap(
+      (path) => SYSTEM_CODE.exec(path)?.[1] ?? [],
+    );
+    const record = { release, payload, directories, sharedObjects, adaptedBoot, systemCode };
+    write(RECORD, JSON.stringify(record));
+    return record;
+  });
+}

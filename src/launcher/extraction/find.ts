@@ -1,0 +1,45 @@
+// Stage 2, when the work is already done.
+import type { Bytes } from "../../release/bytes";
+import { tolerating } from "../../release/failure";
+import { host } from "../host";
+import type { OwnFile } from "../own-file";
+import { trace } from "../report";
+import { hold } from "../working/held-directory";
+import { knownFiles, type Store } from "../working/store";
+import { type Extraction, type ExtractionRecord, RECORD, readJson } from "./layout";
+import { isCurrent, readSeal, surveyDirectories, writeSeal } from "./seal";
+
+/** Looks at every file of an extraction. Passed in, so that the core need not carry it. */
+export type FileCheck = (directory: Bytes) => boolean;
+
+export function knownExtractionName(store: Store, ownFile: OwnFile): Bytes | null {
+  return host.readlink(`${knownFiles(store)}/${ownFile.fingerprint}`);
+}
+
+function recordIfWhole(store: Store, directory: Bytes, hasAllFiles: FileCheck): ExtractionRecord | null {
+  const seal = readSeal(directory);
+  const record = seal && isCurrent(seal) ? readJson<ExtractionRecord>(`${directory}/${RECORD}`) : null;
+  if (!seal || !record?.directories) return null;
+  const survey = surveyDirectories(directory, record.directories);
+  if (survey.digest === seal.directories) return record;
+  trace("looking at every file");
+  if (!hasAllFiles(directory)) return null;
+  if (survey.settled) {
+    tolerating(["ENOSPC", "EDQUOT"], () => writeSeal(store, directory, { ...seal, directories: survey.digest }));
+  }
+  return record;
+}
+
+/** The extraction, held and marked as just used; null if it is missing or in doubt. */
+export function openWhole(store: Store, name: Bytes, hasAllFiles: FileCheck): Extraction | null {
+  const directory = `${store.path}/${name}`;
+  const fd = hold(directory, "shared");
+  if (fd === null) return null;
+  const record = recordIfWhole(store, directory, hasAllFiles);
+  if (record === null) {
+    host.close(fd);
+    return null;
+  }
+  host.touch(fd);
+  return { ...record, name, directory, fd };
+}

@@ -1,0 +1,62 @@
+// The list of all that the launcher wrote into an extraction, parents first. Each entry is a letter
+// (d, f or s), a path relative to the extraction, and a NUL. Other releases' launchers read it to prune.
+import type { Bytes } from "../../release/bytes";
+import { withFile } from "../../release/file-system";
+import type { EntryKind, EntryListener } from "../../release/unpack";
+import { host } from "../host";
+import { MANIFEST } from "./layout";
+
+const KINDS: Record<string, EntryKind> = { d: "directory", f: "file", s: "symlink" };
+const BATCH_SIZE = 64 * 1024;
+
+/** `fill` gets the function that adds an entry. */
+export function writeManifest<T>(directory: Bytes, fill: (add: EntryListener) => T): T {
+  const fd = host.create(`${directory}/${MANIFEST}`, 0o600);
+  let batch = "";
+  try {
+    const result = fill((kind, path) => {
+      batch += `${kind[0]}${path}\0`;
+      if (batch.length < BATCH_SIZE) return;
+      host.write(fd, batch);
+      batch = "";
+    });
+    host.write(fd, `${batch}f${MANIFEST}\0`);
+    return result;
+  } finally {
+    host.close(fd);
+  }
+}
+
+/** False if the manifest is missing or cut short: it ends with its own name. */
+export function readManifest(directory: Bytes, visit: EntryListener): boolean {
+  let last = "";
+  withFile(host, `${directory}/${MANIFEST}`, (fd) => {
+    let rest = "";
+    for (let position = 0, batch = " "; batch; position += BATCH_SIZE) {
+      batch = host.read(fd, position, BATCH_SIZE);
+      const entries = (rest + batch).split("\0");
+      rest = entries.pop() ?? "";
+      for (const entry of entries) {
+        const kind = KINDS[entry[0] ?? ""];
+        last = entry.slice(1);
+        if (kind) visit(kind, last);
+      }
+    }
+  });
+  return last === MANIFEST;
+}
+
+export function hasAllFiles(directory: Bytes): boolean {
+  let allThere = true;
+  const isComplete = readManifest(directory, (kind, path) => {
+    const status = allThere ? host.lstat(`${directory}/${path}`) : null;
+    // A file that replaced a link of the same name is listed under both kinds.
+    const isRightKind = status?.kind === kind || (kind === "file" && status?.kind === "symlink");
+    allThere =
+      status !== null &&
+      isRightKind &&
+      status.uid === host.uid &&
+      (status.kind === "symlink" || !(status.mode & 0o022));
+  });
+  return isComplete && allThere;
+}

@@ -1,0 +1,45 @@
+import { fail } from "../../release/failure";
+import { COMPRESSIONS, DEMARCATION, type Payload, payloadAfter } from "../../release/jede";
+import { parseSettings, SETTINGS_FILE } from "../../release/settings";
+import { type Archive, innerPath, withReader } from "../../release/unpack";
+import { host } from "../host";
+import type { OwnFile } from "../own-file";
+
+export function findPayload({ fd }: OwnFile): Payload {
+  const demarcation = host.find(fd, DEMARCATION);
+  return (
+    (demarcation < 0 ? null : payloadAfter(host, fd, demarcation)) ??
+    fail(
+      `this launcher has no release attached (${demarcation < 0 ? "it holds no demarcation" : "nothing follows the demarcation"}); ` +
+        "attach one with: cat jeringa misc/splt my_release.tar.gz > my_app && chmod +x my_app",
+    )
+  );
+}
+
+export function archiveOf({ fd }: OwnFile, { offset, size, compression }: Payload): Archive {
+  return {
+    size,
+    fromArray: host.fromArray,
+    open() {
+      const stream = host.openStream(fd, offset, COMPRESSIONS.indexOf(compression));
+      return { next: () => host.nextChunk(stream), close: () => host.closeStream(stream) };
+    },
+  };
+}
+
+/** Reads the setting without extracting. A payload with faults allows them; extracting it reports the fault. */
+export function payloadAllowsTiers(ownFile: OwnFile): boolean {
+  try {
+    return withReader(archiveOf(ownFile, findPayload(ownFile)), (reader) => {
+      let tiers = true;
+      for (let header = reader.next(); header; header = reader.next()) {
+        const path = innerPath(header.name) ?? "";
+        const isSettings = path === SETTINGS_FILE || path.slice(path.indexOf("/") + 1) === SETTINGS_FILE;
+        if (isSettings) tiers = parseSettings(reader.readContent()).tiers;
+      }
+      return tiers;
+    });
+  } catch {
+    return true;
+  }
+}

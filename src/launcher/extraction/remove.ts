@@ -1,0 +1,108 @@
+// Removes extractions: never a running one, and only the files in its manifest.
+import type { Bytes } from "../../release/bytes";
+import { reasonOf } from "../../release/failure";
+import { removeFile, withFile } from "../../release/file-system";
+import { dirname } from "../../release/paths";
+import { host } from "../host";
+import type { OwnFile } from "../own-file";
+import { trace } from "../report";
+import { hold, removeIfEmpty, sweep } from "../working/held-directory";
+import { runArea, type Store, stagingArea } from "../working/store";
+import { findByDigest, forgetStale } from "./known-files";
+import { LIBRARIES, MANIFEST, parseExtractionName, SEAL } from "./layout";
+import { readManifest } from "./manifest";
+
+export interface Removal {
+  directory: Bytes;
+  /** "emptied": other people's files are still in it. */
+  outcome: "removed" | "emptied" | "running";
+}
+
+/** run_erl and heart start VMs that do not inherit the lock; where there is a /proc, they show in it. */
+function hasDetachedVm(directory: Bytes): boolean {
+  return host.list("/proc").some((pid) => {
+    try {
+      const commandLine = /^\d+$/.test(pid)
+        ? withFile(host, `/proc/${pid}/cmdline`, (fd) => host.read(fd, 0, 65536))
+        : null;
+      return ["-root", "-boot"].some((flag) => commandLine?.includes(`\0${flag}\0${directory}/`));
+    } catch {
+      return false;
+    }
+  });
+}
+
+function removeOwnFiles(directory: Bytes): void {
+  // First, so that a half-removed extraction is never trusted.
+  removeFile(host, `${directory}/${SEAL}`);
+  removeFile(host, `${directory}/${LIBRARIES}`);
+  // A directory that has become a link would lead to someone else's files.
+  const realDirectories = new Set([""]);
+  readManifest(directory, (kind, path) => {
+    if (path === MANIFEST || !realDirectories.has(dirname(path))) return;
+    if (host.lstat(`${directory}/${path}`)?.kind !== kind) return;
+    if (kind === "directory") realDirectories.add(path);
+    else removeFile(host, `${directory}/${path}`);
+  });
+  removeFile(host, `${directory}/${MANIFEST}`);
+}
+
+/** Covers, too, what is left after a temp cleaner took the manifest. */
+function removeEmptyDirectories(path: Bytes): boolean {
+  if (host.lstat(path)?.kind !== "directory") return false;
+  for (const name of host.list(path)) removeEmptyDirectories(`${path}/${name}`);
+  return removeIfEmpty(path);
+}
+
+function removeIfIdle(store: Store, name: Bytes): Removal {
+  const directory = `${store.path}/${name}`;
+  const fd = hold(directory, "if idle");
+  if (fd === null) return { directory, outcome: host.lstat(directory) ? "running" : "removed" };
+  try {
+    if (hasDetachedVm(directory)) return { directory, outcome: "running" };
+    removeOwnFiles(directory);
+    return { directory, outcome: removeEmptyDirectories(directory) ? "removed" : "emptied" };
+  } finally {
+    host.close(fd);
+  }
+}
+
+/** The application's other extractions, the most recently used first. */
+function siblingsOf(store: Store, name: Bytes): Bytes[] {
+  const application = parseExtractionName(name)?.application;
+  const lastUse = (other: Bytes): number =>
+    host.lstat(`${store.path}/${other}/${MANIFEST}`) ? (host.lstat(`${store.path}/${other}`)?.modified ?? 0) : 0;
+  return host
+    .list(store.path)
+    .filter((other) => other !== name && parseExtractionName(other)?.application === application)
+    .sort((a, b) => lastUse(b) - lastUse(a));
+}
+
+function tidy(store: Store): void {
+  sweep(stagingArea(store));
+  sweep(runArea(store));
+  forgetStale(store);
+}
+
+/** Housekeeping, which must never stop a start. `kept` counts `name` itself. */
+export function pruneBeyond(store: Store, name: Bytes, kept: number): void {
+  try {
+    for (const other of siblingsOf(store, name).slice(kept - 1)) removeIfIdle(store, other);
+  } catch (error) {
+    trace(`cannot prune: ${reasonOf(error)}`);
+  }
+}
+
+export function prune(store: Store, name: Bytes): Removal[] {
+  const removals = siblingsOf(store, name).map((other) => removeIfIdle(store, other));
+  tidy(store);
+  return removals;
+}
+
+/** Null if the file is not extracted here. */
+export function uninstall(store: Store, ownFile: OwnFile): Removal | null {
+  const name = findByDigest(store, host.digestFile(ownFile.fd, 0));
+  const removal = name === null ? null : removeIfIdle(store, name);
+  tidy(store);
+  return removal;
+}

@@ -1,0 +1,81 @@
+// The whole of what the C host (runtime/host) offers.
+import type { Bytes } from "../release/bytes";
+import type { FileSystem } from "../release/file-system";
+import type { Target } from "../release/targets";
+
+export interface Host extends FileSystem {
+  readonly argv: Bytes[];
+  /** "NAME=value" entries. */
+  readonly environment: Bytes[];
+  readonly target: Target;
+  readonly pid: number;
+  /** The effective one. */
+  readonly uid: number;
+
+  /** Null if there is no link at `path`. */
+  readlink(path: Bytes): Bytes | null;
+  realpath(path: Bytes): Bytes | null;
+  rmdir(path: Bytes): void;
+  rename(from: Bytes, to: Bytes): void;
+  chmod(path: Bytes, mode: number): void;
+  /** Sets the file's times to now. */
+  touch(fd: number): void;
+  /** fsync. */
+  flush(fd: number): void;
+  /** flock. False if it would have had to wait and `wait` is false. */
+  lock(fd: number, exclusive: boolean, wait: boolean): boolean;
+  isExecutable(path: Bytes): boolean;
+  mountLimits(path: Bytes): { readOnly: boolean; noExec: boolean };
+
+  exec(argv: Bytes[], environment: Bytes[]): never;
+  /** Runs a program to its end, and returns the first 64 KiB of its output and errors. */
+  run(argv: Bytes[], environment: Bytes[]): Bytes;
+  exit(status: number): never;
+  /** Returns the previous mask. */
+  umask(mask: number): number;
+  isTerminal(fd: number): boolean;
+  /** Null for a closed descriptor. */
+  accessMode(fd: number): "read" | "write" | "both" | null;
+  /** Makes `fd` the file at `path`, open for reading and writing. */
+  reopen(fd: number, path: Bytes): void;
+  /** Keeps the file, and so its lock, open in the program that `exec` starts. */
+  keepAcrossExec(fd: number): void;
+  /** Milliseconds since 1970. */
+  now(): number;
+  /** Milliseconds since the machine started. */
+  uptime(): number;
+  sleep(milliseconds: number): void;
+
+  /** The path that the kernel was asked to execute, whatever argv[0] says. */
+  executedPath(): Bytes | null;
+  user(uid: number): { name: Bytes; home: Bytes; gid: number } | null;
+  group(gid: number): { name: Bytes; members: Bytes[] } | null;
+
+  /** XXH64, in hexadecimal. */
+  digest(data: Bytes): string;
+  /** The same of a file, from `offset` to its end. */
+  digestFile(fd: number, offset: number): string;
+  /** The offset of the first `needle` in the file, or -1. */
+  find(fd: number, needle: Bytes): number;
+  /** `compression` is an index into COMPRESSIONS. */
+  openStream(fd: number, offset: number, compression: number): number;
+  /** Valid until the next call. Null at the end; throws TRUNCATED or CORRUPT at a bad one. */
+  nextChunk(stream: number): Uint8Array | null;
+  closeStream(stream: number): void;
+  fromArray(array: Uint8Array): Bytes;
+  toArray(bytes: Bytes): Uint8Array;
+
+  /** Runs a bytecode chunk and returns its exports. Typed arrays and Date exist from then on. */
+  loadChunk(name: string): unknown;
+  /** False if `task` was stopped for taking too long. Past the memory limit, allocations throw. */
+  runLimited(milliseconds: number, memoryBytes: number, task: () => void): boolean;
+  /** C's printf, for one conversion. An integer conversion needs the "ll" modifier. */
+  formatNumber(format: string, value: number): string;
+}
+
+declare const jeringaHost: Host;
+export const host = jeringaHost;
+
+export const STDIN = 0;
+export const STDOUT = 1;
+export const STDERR = 2;

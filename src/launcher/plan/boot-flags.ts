@@ -1,0 +1,80 @@
+// The VM flags that say what to boot, and where its code is.
+import type { Bytes } from "../../release/bytes";
+import type { BootVariable } from "../../release/describe";
+import { fail } from "../../release/failure";
+import { dirname } from "../../release/paths";
+import type { Context, Conventions, Planning } from "./context";
+import type { Reconciled } from "./precedence";
+import { type Flag, groupFlags, hasFlag, splitArgsFile } from "./vm-flags";
+
+/** The release's root, or that of the installed OTP where the release borrows its applications. */
+export function rootFor({ release, root, erts }: Context, variable: BootVariable): Bytes {
+  const owner = release.bootVariables[variable] ?? (variable === "SYSTEM_LIB_DIR" ? "system" : "release");
+  return owner === "system" ? dirname(erts.directory) : root;
+}
+
+function defaultBoot({ root, release, adaptedBoot }: Context, boot: Bytes): Bytes {
+  return (boot === `${root}/${release.versionDirectory}/${release.bootName}` && adaptedBoot) || boot;
+}
+
+export function bootFlags(context: Context, { boot, flags }: Conventions): Bytes[] {
+  const { release, root, erts, systemCode } = context;
+  const variables = new Set<BootVariable>([release.flavour === "mix" ? "RELEASE_LIB" : "SYSTEM_LIB_DIR"]);
+  for (const variable of Object.keys(release.bootVariables) as BootVariable[])
+    if (variable !== "ROOT") variables.add(variable);
+  const isBorrowed = (ebin: Bytes): boolean => release.borrowed.includes(dirname(ebin));
+  const system = systemCode.map((ebin) => `${isBorrowed(ebin) ? dirname(erts.directory) : root}/lib/${ebin}`);
+  return [
+    "-boot",
+    defaultBoot(context, boot),
+    ...[...variables].flatMap((variable) => ["-boot_var", variable, `${rootFor(context, variable)}/lib`]),
+    // Ahead of ".", which the boot file can only take off the path once the kernel has started.
+    ...(system.length > 0 && !flags.includes("embedded") ? ["-pa", ...system] : []),
+  ];
+}
+
+/** erlexec adds the flags in these variables to its own. */
+export function flagsFromEnvironment({ environment }: Context): Flag[] {
+  return ["ERL_AFLAGS", "ERL_FLAGS", "ERL_ZFLAGS"].flatMap((name) =>
+    groupFlags(splitArgsFile(environment.get(name) ?? "")),
+  );
+}
+
+/** Most starts use the boot file adapted at extraction. This makes one for the others. */
+export function withBootForThisStart(
+  planning: Planning,
+  conventions: Conventions,
+  { flags, effective }: Reconciled,
+): Flag[] {
+  const index = flags.findIndex(([name]) => name === "-boot");
+  const boot = flags[index]?.[1];
+  if (boot === undefined) return flags;
+  const isOurs = boot === defaultBoot(planning, conventions.boot);
+  const all = [...effective, ...flagsFromEnvironment(planning)];
+  const hasCookieFlag = all.some((flag) => flag[0] === "-nocookie" || (flag[0] === "-setcookie" && flag.length <= 2));
+  const cookie = hasFlag(all, "-name", "-sname") && !hasCookieFlag ? conventions.cookie?.value : undefined;
+  const main = isOurs && planning.commandLine.action !== "console" ? planning.release.settings.main : null;
+  const keepCurrentDirectory = all.some(
+    ([name, ...values]) => /^-p[az]$/.test(name) && values.some((path) => /^\.\/?$/.test(path)),
+  );
+
+  const isAsCached = boot === planning.adaptedBoot && main === planning.release.settings.main && !keepCurrentDirectory;
+  const isWanted = isOurs && !isAsCached;
+  if (cookie === undefined && !isWanted) return flags;
+
+  const source = isOurs ? conventions.boot : boot;
+  const file = planning.read(`${source}.boot`) ?? planning.read(`${planning.root}/bin/${source}.boot`);
+  if (file === null) fail(`the boot file ${source}.boot does not exist; correct RELEASE_BOOT_SCRIPT or -boot`);
+  // auth refuses a cookie file with anything but printable ASCII in it.
+  if (cookie) planning.generate("erlang/.erlang.cookie", /^[ -~]+$/.test(cookie) ? cookie : planning.digest(cookie));
+  const adapted = planning.adaptBootFile(file, {
+    main,
+    keepCurrentDirectory,
+    cookie: cookie ? { value: cookie, configHome: planning.scratch() } : undefined,
+  });
+  if (adapted !== null)
+    return flags.with(index, ["-boot", planning.generate("start.boot", adapted).slice(0, -".boot".length)]);
+  if (main || cookie)
+    fail(`cannot read the boot file ${source}.boot: it is damaged or compressed; rebuild the release`);
+  return flags;
+}

@@ -1,0 +1,67 @@
+import type { Bytes } from "../../release/bytes";
+import type { Release } from "../../release/describe";
+import type { BootOptions } from "../boot/adapt";
+import type { CommandLine } from "../command-line";
+import type { Changes, Environment } from "../environment";
+import type { Erts } from "../erts/find";
+
+/** The second argument of the args script's process_args. */
+export interface ScriptContext {
+  vm: Bytes[];
+  release: Bytes[];
+  name: Bytes;
+  version: Bytes;
+  root: Bytes;
+  tty: boolean;
+}
+
+/** All that planning knows of the world. Nothing in plan/ touches the host. */
+export interface Context {
+  program: Bytes;
+  commandLine: CommandLine;
+  environment: Environment;
+  release: Release;
+  root: Bytes;
+  erts: Erts;
+  /** The boot file as adapted at extraction, without ".boot". */
+  adaptedBoot: Bytes | null;
+  /** kernel's and stdlib's ebin, relative to `lib`. */
+  systemCode: Bytes[];
+  terminal: { stdin: boolean; stdout: boolean; stderr: boolean };
+
+  exists(path: Bytes): boolean;
+  read(path: Bytes): Bytes | null;
+  /** The private directory for this start's generated files. */
+  scratch(): Bytes;
+  digest(data: Bytes): string;
+  adaptBootFile(file: Bytes, options: BootOptions): Bytes | null;
+  runArgsScript(source: Bytes, args: Bytes[], context: ScriptContext): Bytes[];
+}
+
+/** A context that can also add files to the plan, and reads those like any other. */
+export interface Planning extends Context {
+  /** Returns the file's path. */
+  generate(name: Bytes, content: Bytes): Bytes;
+}
+
+/** What mix's or relx's start script would have decided. */
+export interface Conventions {
+  /** Without ".boot". */
+  boot: Bytes;
+  /** Without ".config". */
+  config: Bytes | null;
+  vmArgs: Bytes | null;
+  /** The user's overrides, as VM flags. */
+  flags: Bytes[];
+  /** For a distributed node. Unless it `overrides` them, a -setcookie in an args file comes first. */
+  cookie: { value: Bytes; overrides: boolean } | null;
+  environment: Changes;
+}
+
+export interface Plan {
+  argv: Bytes[];
+  environment: Environment;
+  /** To be written first, by path. */
+  files: Map<Bytes, Bytes>;
+  needsEpmd: boolean;
+}

@@ -1,0 +1,87 @@
+// The conventions of mix's start script, with two changes of default: code loads on demand, and
+// distribution is off until asked for.
+import { type Bytes, isUtf8 } from "../../release/bytes";
+import { fail } from "../../release/failure";
+import type { Conventions, Planning } from "./context";
+import { modeFlags } from "./relx";
+import { type Flag, groupFlags, readArgsFile, splitArgsFile } from "./vm-flags";
+
+interface Node {
+  distribution: Bytes;
+  name: Bytes;
+  flags: Bytes[];
+}
+
+function chooseNode({ environment, release }: Planning, own: Flag[], fromCommandLine: Flag[]): Node {
+  const asked = environment.get("RELEASE_DISTRIBUTION");
+  const named = environment.get("RELEASE_NODE");
+  if (asked && !["name", "sname", "none"].includes(asked))
+    fail(`RELEASE_DISTRIBUTION is "${asked}"; use sname, name or none`);
+  const namesNode = ([name]: Flag): boolean => name === "-name" || name === "-sname";
+  const flag = fromCommandLine.findLast(namesNode) ?? (named && asked !== "none" ? undefined : own.findLast(namesNode));
+  if (flag) return { distribution: flag[0].slice(1), name: flag[1] ?? "", flags: [] };
+
+  const name = named || environment.get("RELEASE_NAME") || release.name;
+  const distribution = asked || (!named ? "none" : /@.*\./.test(named) ? "name" : "sname");
+  return { distribution, name, flags: distribution === "none" ? [] : [`-${distribution}`, name] };
+}
+
+function chooseConfig(planning: Planning, usual: Bytes): Bytes | null {
+  const chosen = planning.environment.get("RELEASE_SYS_CONFIG")?.replace(/\.config$/, "");
+  const content = planning.read(`${chosen || usual}.config`);
+  if (content === null && chosen)
+    fail(`RELEASE_SYS_CONFIG names ${chosen}.config, which does not exist; correct or unset it`);
+  if (content === null) return null;
+  // With reboot_system_after_config, the config providers write to this file.
+  if (!content.includes("RUNTIME_CONFIG=true")) return chosen || usual;
+  return planning.generate("sys.config", content).slice(0, -".config".length);
+}
+
+function elixirFlags({ environment, terminal, root }: Planning, given: Flag[]): Bytes[] {
+  const choosesColours = given.some((flag) => flag[0] === "-elixir" && flag.includes("ansi_enabled"));
+  const colours = terminal.stdout && terminal.stderr && !environment.get("NO_COLOR") && !choosesColours;
+  // In the C locale the VM would choose Latin-1, and Elixir would warn about it on every start.
+  const utf8 = isUtf8(root) && !given.some(([name]) => name.startsWith("+fn"));
+  return [...(utf8 ? ["+fnu"] : []), ...(colours ? ["-elixir", "ansi_enabled", "true"] : [])];
+}
+
+export function mixConventions(planning: Planning): Conventions {
+  const { environment, root, release, commandLine } = planning;
+  const directory = `${root}/${release.versionDirectory}`;
+  const vmArgs =
+    environment.get("RELEASE_VM_ARGS") || (planning.exists(`${directory}/vm.args`) ? `${directory}/vm.args` : null);
+  const options = splitArgsFile(environment.get("ELIXIR_ERL_OPTIONS") ?? "");
+  const own = [...(vmArgs ? readArgsFile(planning, vmArgs).flags : []), ...groupFlags(options)];
+  const fromCommandLine = groupFlags(commandLine.vm);
+  const node = chooseNode(planning, own, fromCommandLine);
+  const config = chooseConfig(planning, `${directory}/sys`);
+  const bootName = environment.get("RELEASE_BOOT_SCRIPT") || release.bootName;
+  const modeIn = (flags: Flag[]): Bytes | undefined => flags.findLast(([name]) => name === "-mode")?.[1];
+  const cookie =
+    environment.get("RELEASE_COOKIE") || planning.read(`${root}/releases/COOKIE`)?.replace(/[\r\n]+$/, "") || null;
+
+  return {
+    boot: `${directory}/${bootName}`,
+    config,
+    vmArgs,
+    flags: [
+      ...elixirFlags(planning, [...own, ...fromCommandLine]),
+      ...options,
+      ...modeFlags("RELEASE_MODE", environment.get("RELEASE_MODE")),
+      ...node.flags,
+    ],
+    cookie: cookie ? { value: cookie, overrides: Boolean(environment.get("RELEASE_COOKIE")) } : null,
+    environment: {
+      RELEASE_COOKIE: cookie,
+      RELEASE_MODE: modeIn(fromCommandLine) ?? (environment.get("RELEASE_MODE") || modeIn(own) || "interactive"),
+      RELEASE_NODE: node.name,
+      RELEASE_DISTRIBUTION: node.distribution,
+      RELEASE_TMP: environment.get("RELEASE_TMP") || `${root}/tmp`,
+      RELEASE_VM_ARGS: vmArgs,
+      RELEASE_REMOTE_VM_ARGS: environment.get("RELEASE_REMOTE_VM_ARGS") || `${directory}/remote.vm.args`,
+      RELEASE_BOOT_SCRIPT: bootName,
+      RELEASE_BOOT_SCRIPT_CLEAN: environment.get("RELEASE_BOOT_SCRIPT_CLEAN") || "start_clean",
+      RELEASE_SYS_CONFIG: config,
+    },
+  };
+}

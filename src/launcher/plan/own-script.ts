@@ -1,0 +1,32 @@
+// --script: the release's own bin/<name> takes over.
+import { fail } from "../../release/failure";
+import { dirname } from "../../release/paths";
+import { type Changes, changed } from "../environment";
+import type { Context, Plan } from "./context";
+
+export function planOwnScript(context: Context): Plan {
+  const { release, root, erts, environment, commandLine } = context;
+  const script = `${root}/bin/${release.name}`;
+  if (!context.exists(script))
+    fail(`--script needs the release's start script, bin/${release.name}, and this release has none`);
+  const changes: Changes = {};
+  if (erts.source !== "bundled") {
+    changes.PATH = `${dirname(erts.directory)}/bin:${environment.get("PATH") ?? "/usr/bin:/bin"}`;
+  }
+  // The scripts would write their generated files into the extraction. A daemon's must outlast our hold on them.
+  const isDaemon =
+    /^daemon/.test(commandLine.release[0] ?? "") || (release.flavour === "relx" && commandLine.release[0] === "start");
+  const variable = scratchVariable(release.flavour);
+  if (!environment.get(variable) && !isDaemon) changes[variable] = context.scratch();
+  return {
+    argv: [script, ...commandLine.release],
+    environment: changed(environment, changes),
+    files: new Map(),
+    needsEpmd: false,
+  };
+}
+
+/** Where users say that generated files should go. */
+export function scratchVariable(flavour: "mix" | "relx"): string {
+  return flavour === "mix" ? "RELEASE_TMP" : "RELX_OUT_FILE_PATH";
+}

@@ -1,0 +1,99 @@
+// Stage 3: from the command line, the environment and the release, to what is to be run.
+import { type Bytes, isUtf8 } from "../../release/bytes";
+import { type Changes, changed } from "../environment";
+import { bootFlags, flagsFromEnvironment, rootFor, withBootForThisStart } from "./boot-flags";
+import type { Context, Conventions, Plan, Planning } from "./context";
+import { exportRecord } from "./inheritance";
+import { mixConventions } from "./mix";
+import { reconcile } from "./precedence";
+import { relxConventions } from "./relx";
+import { chooseShell, followShellChoice } from "./shell";
+import { type Flag, hasFlag } from "./vm-flags";
+
+function erlexecVariables(context: Context): Changes {
+  const { environment, release, erts } = context;
+  const wantsDumps = ["ERL_CRASH_DUMP", "ERL_CRASH_DUMP_SECONDS", "ERL_CRASH_DUMP_BYTES"].some((name) =>
+    environment.has(name),
+  );
+  return {
+    ROOTDIR: rootFor(context, "ROOT"),
+    BINDIR: `${erts.directory}/bin`,
+    EMU: "beam",
+    PROGNAME: "erl",
+    // Not ERL_CRASH_DUMP_SECONDS=0, which would also beat an `-env ERL_CRASH_DUMP` in vm.args.
+    ...(release.settings.main && !wantsDumps ? { ERL_CRASH_DUMP: "/dev/null" } : {}),
+  };
+}
+
+function defaultArguments(planning: Planning, conventions: Conventions): Bytes[] {
+  const { config, vmArgs, flags } = conventions;
+  const shell = chooseShell(planning);
+  return [
+    ...bootFlags(planning, conventions),
+    ...(config ? ["-config", config] : []),
+    ...(isUtf8(planning.root) ? [] : ["+fnl"]),
+    // Before vm.args, whose own +B or -noinput then wins.
+    ...shell.flags,
+    ...(vmArgs ? ["-args_file", vmArgs] : []),
+    ...flags,
+    ...planning.commandLine.vm,
+    "-extra",
+    ...shell.extra,
+    ...planning.commandLine.release,
+  ];
+}
+
+function throughArgsScript(
+  { release, root, commandLine, terminal, read, runArgsScript }: Context,
+  args: Bytes[],
+): Bytes[] {
+  if (release.argsScript === null) return args;
+  const { name, version } = release;
+  const context = {
+    vm: commandLine.vm,
+    release: commandLine.release,
+    name,
+    version,
+    root,
+    tty: terminal.stdin && terminal.stdout,
+  };
+  return followShellChoice(args, runArgsScript(read(`${root}/${release.argsScript}`) ?? "", args, context));
+}
+
+function needsEpmd(flags: Flag[]): boolean {
+  const isOff =
+    flags.findLast(([name]) => name === "-start_epmd")?.[1] === "false" || hasFlag(flags, "-no_epmd", "-epmd");
+  return hasFlag(flags, "-name", "-sname") && !isOff;
+}
+
+export function planStart(context: Context): Plan {
+  const files = new Map<Bytes, Bytes>();
+  const planning: Planning = {
+    ...context,
+    environment: changed(context.environment, erlexecVariables(context)),
+    read: (path) => files.get(path) ?? context.read(path),
+    generate(name, content) {
+      const path = `${context.scratch()}/${name}`;
+      files.set(path, content);
+      return path;
+    },
+  };
+  const conventions = context.release.flavour === "mix" ? mixConventions(planning) : relxConventions(planning);
+  const args = throughArgsScript(planning, defaultArguments(planning, conventions));
+  const reconciled = reconcile(planning, args, conventions.cookie?.overrides ? ["-setcookie"] : []);
+  const startsEpmd = needsEpmd([...reconciled.effective, ...flagsFromEnvironment(planning)]);
+  // erlexec pastes epmd's path, between double quotes, into a shell command.
+  const safeEpmd = startsEpmd && /["$`\\]/.test(context.erts.directory) ? ["-epmd", '"$BINDIR/epmd" -daemon'] : [];
+  const argv = [
+    `${context.erts.directory}/bin/erlexec`,
+    ...safeEpmd,
+    ...withBootForThisStart(planning, conventions, reconciled).flat(),
+  ];
+  const environment = changed(planning.environment, conventions.environment);
+  return {
+    argv,
+    environment: changed(environment, exportRecord(environment, context.digest)),
+    files,
+    needsEpmd: startsEpmd,
+  };
+}

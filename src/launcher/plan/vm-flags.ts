@@ -1,0 +1,73 @@
+// VM arguments, as erlexec and init read them.
+import { type Bytes, plainText } from "../../release/bytes";
+import { fail } from "../../release/failure";
+
+/** A word that starts with - or +, and the values after it. */
+export type Flag = [name: Bytes, ...values: Bytes[]];
+
+const WORD_OR_COMMENT = /#[^\n]*|(?:[^ \t\n\r\f\v"'\\#]+|"[^"]*"?|'[^']*'?|\\[\s\S]?)+/g;
+const QUOTING = /"([^"]*)"?|'([^']*)'?|\\([\s\S]?)/g;
+const MAX_NESTING = 16;
+
+export function splitArgsFile(text: Bytes): Bytes[] {
+  const words = (text.match(WORD_OR_COMMENT) ?? []).filter((word) => word[0] !== "#");
+  return words.map((word) => (/["'\\]/.test(word) ? word.replace(QUOTING, "$1$2$3") : word));
+}
+
+export function formatArgsFile(flags: Flag[]): Bytes {
+  const quote = (word: Bytes): Bytes => (/^[\w.@/+:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+  return flags.map((flag) => `${flag.map(quote).join(" ")}\n`).join("");
+}
+
+/** erlexec takes this many words after these flags, whatever they start with. */
+const FIXED_VALUES: Record<Bytes, number | undefined> = { "-env": 2, "-args_file": 1, "-epmd": 1, "-extra": Infinity };
+
+export function groupFlags(words: Bytes[]): Flag[] {
+  const flags: Flag[] = [];
+  let owed = 0;
+  for (const word of words) {
+    const current = flags.at(-1);
+    if (current && (owed-- > 0 || (word[0] !== "-" && word[0] !== "+"))) {
+      current.push(word);
+    } else {
+      flags.push([word]);
+      owed = (word[0] === "-" && FIXED_VALUES[word]) || 0;
+    }
+  }
+  return flags;
+}
+
+export interface ArgsFile {
+  /** With nested args files expanded. */
+  flags: Flag[];
+  /** False if erlexec would misread the file as it stands. */
+  isUsableAsIs: boolean;
+}
+
+export interface Reader {
+  root: Bytes;
+  read(path: Bytes): Bytes | null;
+}
+
+export function readArgsFile(reader: Reader, path: Bytes, depth = 0): ArgsFile {
+  if (depth > MAX_NESTING) fail(`the VM arguments file ${path} includes itself; remove that -args_file`);
+  const file = reader.read(path) ?? fail(`the VM arguments file ${path} does not exist; correct the path`);
+  const plain = plainText(file);
+  // To erlexec, a comment ends only at LF.
+  const text = plain.includes("\n") ? plain : plain.replaceAll("\r", "\n");
+  let isUsableAsIs = text === file;
+  const flags = groupFlags(splitArgsFile(text)).flatMap((flag): Flag[] => {
+    const [name, nested] = flag;
+    if (name !== "-args_file" || nested === undefined) return [flag];
+    // The stock scripts run from the release's root; we stay in the user's directory.
+    const inRoot = nested[0] !== "/" && reader.read(`${reader.root}/${nested}`) !== null;
+    const included = readArgsFile(reader, inRoot ? `${reader.root}/${nested}` : nested, depth + 1);
+    isUsableAsIs &&= included.isUsableAsIs && !inRoot;
+    return included.flags;
+  });
+  return { flags, isUsableAsIs };
+}
+
+export function hasFlag(flags: Flag[], ...names: Bytes[]): boolean {
+  return flags.some((flag) => names.includes(flag[0]));
+}

@@ -1,0 +1,99 @@
+// Gives planning its view of the world.
+import type { Bytes } from "../release/bytes";
+import { readFile } from "../release/file-system";
+import { chunk } from "./chunks/load";
+import type { CommandLine } from "./command-line";
+import { planDetour } from "./detour";
+import { changed, type Environment } from "./environment";
+import { type Erts, findErts } from "./erts/find";
+import { type Extraction, releaseRoot } from "./extraction/layout";
+import { host, STDERR, STDIN, STDOUT } from "./host";
+import type { Context, Plan } from "./plan/context";
+import { literalExports } from "./plan/env-sh";
+import { identity, withoutInherited } from "./plan/inheritance";
+import { planOwnScript, scratchVariable } from "./plan/own-script";
+import { planStart } from "./plan/plan";
+import type { Invocation, Prepared } from "./session";
+import { homeDirectory } from "./working/choose";
+import { createScratch } from "./working/scratch";
+
+export interface Launch {
+  plan: Plan;
+  erts: Erts;
+  /** The plan only leads back to the launcher (detour.ts). */
+  isDetour: boolean;
+}
+
+export function locateErts(
+  { environment, detour }: Invocation,
+  commandLine: CommandLine,
+  extraction: Extraction,
+): Erts {
+  const search = { fs: host, environment, home: () => homeDirectory(environment) };
+  return findErts(search, detour?.ertsDir ?? commandLine.ertsDir, extraction.release, releaseRoot(extraction));
+}
+
+/** By name and digest, so that the values need not be carried through a detour. */
+export function originalEnvironment({ environment, detour }: Invocation): [Bytes, string][] {
+  return detour?.original ?? [...environment].map(([name, value]) => [name, host.digest(value)]);
+}
+
+function contextFor(
+  program: Bytes,
+  commandLine: CommandLine,
+  { store, extraction }: Prepared,
+  erts: Erts,
+  environment: Environment,
+): Context {
+  const { release, adaptedBoot, systemCode, directory } = extraction;
+  const variable = scratchVariable(release.flavour);
+  let scratch: Bytes | undefined;
+  // A file given as <(...) or /dev/stdin can be read only once, and that turn is erlexec's.
+  const read = (path: Bytes): Bytes | null => (host.stat(path)?.kind === "other" ? "" : readFile(host, path));
+  return {
+    program,
+    commandLine,
+    environment,
+    release,
+    root: releaseRoot(extraction),
+    erts,
+    adaptedBoot: adaptedBoot && `${directory}/${adaptedBoot.slice(0, -".boot".length)}`,
+    systemCode,
+    terminal: { stdin: host.isTerminal(STDIN), stdout: host.isTerminal(STDOUT), stderr: host.isTerminal(STDERR) },
+    exists: (path) => host.stat(path) !== null,
+    read,
+    scratch: () => (scratch ??= createScratch(store, environment.get(variable), variable)),
+    digest: host.digest,
+    adaptBootFile: (file, options) => chunk("upkeep").adaptBootFile(file, options),
+    runArgsScript: (source, args, context) => chunk("lua").runArgsScript(source, args, context, environment),
+  };
+}
+
+export function planLaunch(invocation: Invocation, commandLine: CommandLine, prepared: Prepared): Launch {
+  const { program, detour, ownFile } = invocation;
+  const { release } = prepared.extraction;
+  const root = releaseRoot(prepared.extraction);
+  const erts = locateErts(invocation, commandLine, prepared.extraction);
+  const launch = (planner: (context: Context) => Plan, environment: Environment): Launch => ({
+    plan: planner(contextFor(program, commandLine, prepared, erts, environment)),
+    erts,
+    isDetour: false,
+  });
+  if (detour) return launch(planStart, invocation.environment);
+
+  const own = withoutInherited(invocation.environment, host.digest);
+  if (commandLine.action === "script") return launch(planOwnScript, own);
+  const environment = changed(own, identity(release, root, program, commandLine.action === "console", own));
+  const envSh = `${root}/${release.versionDirectory}/env.sh`;
+  const exports = release.flavour === "mix" ? literalExports(readFile(host, envSh) ?? "") : {};
+  if (exports) return launch(planStart, changed(environment, exports));
+
+  const settled = {
+    pid: host.pid,
+    program,
+    working: prepared.store.workingDirectory,
+    ertsDir: erts.source === "option" ? erts.directory : null,
+    original: commandLine.dryRun ? originalEnvironment(invocation) : [],
+  };
+  return { plan: planDetour(envSh, ownFile.path, environment, settled, commandLine.dryRun), erts, isDetour: true };
+}

@@ -1,0 +1,66 @@
+// Stage 1: the working directory.
+import type { Bytes } from "../../release/bytes";
+import { fail, reasonOf } from "../../release/failure";
+import { join } from "../../release/paths";
+import type { Environment } from "../environment";
+import { host } from "../host";
+import { trace } from "../report";
+import { findStore, openStore, removeIfUnused, type Store } from "./store";
+import { userLabel } from "./trust";
+
+function chosenDirectory(option: Bytes | null, environment: Environment): Bytes | null {
+  return option || environment.get("JERINGA_WORKING_DIR") || null;
+}
+
+export function homeDirectory(environment: Environment): Bytes | null {
+  return environment.get("HOME") || host.user(host.uid)?.home || null;
+}
+
+function defaultDirectories(environment: Environment): Bytes[] {
+  const temporary = join(environment.get("TMPDIR") || "/tmp", userLabel(host.uid));
+  const home = homeDirectory(environment);
+  const usualCache = home && join(home, host.target.startsWith("darwin") ? "Library/Caches" : ".cache");
+  const cache = environment.get("XDG_CACHE_HOME") || usualCache;
+  return cache ? [temporary, join(cache, "jeringa")] : [temporary];
+}
+
+function openRunnable(directory: Bytes, mode: number): Store {
+  const store = openStore(directory, mode);
+  if (!host.mountLimits(store.path).noExec) return store;
+  removeIfUnused(store);
+  fail("its file system is mounted noexec, so no program in it can run");
+}
+
+function openDefault(directory: Bytes): Store {
+  const owner = host.lstat(directory)?.uid ?? host.uid;
+  if (owner !== host.uid) fail(`it belongs to another user (${userLabel(owner)})`);
+  return openRunnable(directory, 0o700);
+}
+
+export function chooseStore(option: Bytes | null, environment: Environment): Store {
+  const chosen = chosenDirectory(option, environment);
+  const problems: Bytes[] = [];
+  for (const directory of chosen ? [chosen] : defaultDirectories(environment)) {
+    try {
+      return chosen ? openRunnable(directory, 0o755) : openDefault(directory);
+    } catch (error) {
+      problems.push(`${directory}: ${reasonOf(error)}`);
+      trace(`cannot use ${problems.at(-1)}`);
+    }
+  }
+  fail(
+    `cannot use the working directory ${problems.join("; nor ")}; choose another with --working or JERINGA_WORKING_DIR`,
+  );
+}
+
+/** The stores that `chooseStore` might have made earlier. Creates nothing. */
+export function existingStores(option: Bytes | null, environment: Environment): Store[] {
+  const chosen = chosenDirectory(option, environment);
+  return (chosen ? [chosen] : defaultDirectories(environment)).flatMap((directory) => {
+    try {
+      return findStore(directory) ?? [];
+    } catch {
+      return [];
+    }
+  });
+}

@@ -1,0 +1,140 @@
+// Works out what an unpacked tarball holds.
+import { type BootScript, codeDirectories, readBootScript } from "./boot-script";
+import { type Bytes, plainText } from "./bytes";
+import { fail } from "./failure";
+import { type FileSystem, readFile } from "./file-system";
+import { join } from "./paths";
+import { parseRelFile, type RelFile } from "./rel-file";
+import { ARGS_SCRIPT_FILE, parseSettings, SETTINGS_FILE, type Settings } from "./settings";
+
+/** The boot variables that may stand for either the release's `lib` or that of an installed OTP. */
+const LIBRARY_PREFIXES = {
+  ROOT: "$ROOT/lib/",
+  SYSTEM_LIB_DIR: "$SYSTEM_LIB_DIR/",
+  ERTS_LIB_DIR: "$ERTS_LIB_DIR/",
+  RELEASE_LIB: "$RELEASE_LIB/",
+} as const;
+
+export type BootVariable = keyof typeof LIBRARY_PREFIXES;
+
+export interface Release extends RelFile {
+  /** The folder that wraps the release in its tarball, or "". Other paths are relative to it. */
+  wrapper: Bytes;
+  /** "releases/<version>". */
+  versionDirectory: Bytes;
+  /** Whose conventions it follows. systools releases are a subset of relx's. */
+  flavour: "mix" | "relx";
+  /** The boot file's name without ".boot". */
+  bootName: Bytes;
+  /** The variables that the boot file uses, and whose `lib` each stands for. */
+  bootVariables: Partial<Record<BootVariable, "release" | "system">>;
+  /** Applications that an installed OTP must provide, such as "kernel-8.5.3". */
+  borrowed: Bytes[];
+  /** "erts-<version>". */
+  bundledErts: Bytes | null;
+  argsScript: Bytes | null;
+  settings: Settings;
+}
+
+export interface Described {
+  release: Release;
+  bootScript: BootScript | null;
+}
+
+const NO_RELEASE = "the tarball holds no release";
+const HOW_TO_MAKE_ONE = "make one with `rebar3 as prod tar`, `mix release` or systools:make_tar";
+
+function findWrapper(fs: FileSystem, top: Bytes): Bytes {
+  const holdsRelease = (folder: Bytes): boolean => fs.stat(`${join(top, folder)}/releases`)?.kind === "directory";
+  if (holdsRelease("")) return "";
+  const [folder, ...others] = fs.list(top).filter(holdsRelease).sort();
+  if (folder === undefined) fail(`${NO_RELEASE}: there is no releases/ directory in it; ${HOW_TO_MAKE_ONE}`);
+  if (others.length > 0) fail(`the tarball holds several releases (${[folder, ...others].join(", ")}); pack only one`);
+  return folder;
+}
+
+function findVersion(fs: FileSystem, releases: Bytes): Bytes {
+  const present = fs.list(releases).filter((name) => fs.stat(`${releases}/${name}`)?.kind === "directory");
+  const startData = readFile(fs, `${releases}/start_erl.data`);
+  if (startData !== null) {
+    const named =
+      plainText(startData)
+        .split(/[ \t\r\n]+/)
+        .filter(Boolean)[1] ?? "";
+    if (present.includes(named)) return named;
+    fail(`releases/start_erl.data names version "${named}", which the release lacks; rebuild the release`);
+  }
+  const versions = present.filter((name) => fs.list(`${releases}/${name}`).some((file) => /\.(boot|rel)$/.test(file)));
+  if (versions[0] === undefined) fail(`${NO_RELEASE}: releases/ has no version with a boot file; ${HOW_TO_MAKE_ONE}`);
+  if (versions.length === 1) return versions[0];
+  fail(`the release has several versions (${versions.sort().join(", ")}); name one in releases/start_erl.data`);
+}
+
+function findRelFile(fs: FileSystem, root: Bytes, version: Bytes): RelFile & { stem: Bytes } {
+  const isStock = (name: Bytes): number => Number(/^(start_\w+|no_dot_erlang)\.rel$/.test(name));
+  for (const directory of [`releases/${version}`, "releases"]) {
+    const names = fs.list(`${root}/${directory}`).filter((name) => name.endsWith(".rel"));
+    for (const name of names.sort().sort((a, b) => isStock(a) - isStock(b))) {
+      const parsed = parseRelFile(readFile(fs, `${root}/${directory}/${name}`) ?? "");
+      if (parsed && (directory !== "releases" || parsed.version === version))
+        return { ...parsed, stem: name.slice(0, -4) };
+    }
+  }
+  fail(`${NO_RELEASE}: releases/${version} has no readable .rel file; ${HOW_TO_MAKE_ONE}`);
+}
+
+function findErts(fs: FileSystem, root: Bytes, version: Bytes): Bytes | null {
+  const present = fs.list(root).filter((name) => name.startsWith("erts-") && fs.stat(`${root}/${name}/bin/erlexec`));
+  return present.includes(`erts-${version}`) ? `erts-${version}` : (present.sort().pop() ?? null);
+}
+
+function findLibraries(fs: FileSystem, root: Bytes, directories: Bytes[]): Pick<Release, "bootVariables" | "borrowed"> {
+  const bootVariables: Release["bootVariables"] = {};
+  const borrowed: Bytes[] = [];
+  for (const [variable, prefix] of Object.entries(LIBRARY_PREFIXES) as [BootVariable, string][]) {
+    const applications = directories
+      .filter((directory) => directory.startsWith(prefix))
+      .map((directory) => directory.slice(prefix.length).split("/", 1)[0] ?? "");
+    if (applications.length === 0) continue;
+    const isOwn = variable === "RELEASE_LIB" || applications.some((name) => fs.stat(`${root}/lib/${name}`));
+    bootVariables[variable] = isOwn ? "release" : "system";
+    if (!isOwn) borrowed.push(...applications);
+  }
+  return { bootVariables, borrowed };
+}
+
+/** `tar rf release.tar jeringa` puts the folder beside a wrapper rather than in it. */
+function findOwnFile(fs: FileSystem, root: Bytes, wrapper: Bytes, name: Bytes): Bytes | null {
+  return (wrapper ? [name, `../${name}`] : [name]).find((path) => fs.stat(`${root}/${path}`)) ?? null;
+}
+
+export function describeRelease(fs: FileSystem, top: Bytes): Described {
+  const wrapper = findWrapper(fs, top);
+  const root = join(top, wrapper);
+  const version = findVersion(fs, `${root}/releases`);
+  const versionDirectory = `releases/${version}`;
+  const { stem, ...rel } = findRelFile(fs, root, version);
+  const has = (name: Bytes): boolean => fs.stat(`${root}/${versionDirectory}/${name}`) !== null;
+
+  const bootName =
+    [rel.name, stem, "start"].find((name) => has(`${name}.boot`)) ??
+    fail(
+      `the release has no boot file: ${versionDirectory} lacks start.boot and ${rel.name}.boot; rebuild the release`,
+    );
+  const bootScript = readBootScript(readFile(fs, `${root}/${versionDirectory}/${bootName}.boot`) ?? "");
+  const libraries = findLibraries(fs, root, bootScript ? codeDirectories(bootScript) : []);
+  const settingsFile = findOwnFile(fs, root, wrapper, SETTINGS_FILE);
+
+  const release: Release = {
+    ...rel,
+    ...libraries,
+    wrapper,
+    versionDirectory,
+    flavour: libraries.bootVariables.RELEASE_LIB || (has("elixir") && has("env.sh")) ? "mix" : "relx",
+    bootName,
+    bundledErts: findErts(fs, root, rel.ertsVersion),
+    argsScript: findOwnFile(fs, root, wrapper, ARGS_SCRIPT_FILE),
+    settings: parseSettings(settingsFile === null ? null : readFile(fs, `${root}/${settingsFile}`)),
+  };
+  return { release, bootScript };
+}

@@ -1,0 +1,10 @@
+import { type Bytes, plainText } from "./bytes";
+import { ARGS_SCRIPT_FILE } from "./settings";
+
+/** The "=" tells Lua to use the name as it is in messages. */
+export const CHUNK_NAME = `=${ARGS_SCRIPT_FILE}`;
+
+/** As the `lua` program does, this skips a first line that starts with "#". */
+export function luaSource(file: Bytes): Bytes {
+  return plainText(file).replace(/^#[^\n]*/, "");
+}

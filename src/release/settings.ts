@@ -1,0 +1,57 @@
+import { type Bytes, plainText, toBytes, toText } from "./bytes";
+import { fail } from "./failure";
+
+export const SETTINGS_FILE = "jeringa/config.json";
+export const ARGS_SCRIPT_FILE = "jeringa/args";
+
+export interface EntryPoint {
+  language: "erlang" | "elixir";
+  /** As the VM knows it: "Elixir.My.Module" for an Elixir module. */
+  module: Bytes;
+  function: Bytes;
+}
+
+export interface Settings {
+  main: EntryPoint | null;
+  tiers: boolean;
+}
+
+export const ENTRY_POINT_FORMS = '"module:function" (Erlang) or "My.Module.function" (Elixir)';
+
+export function parseEntryPoint(entry: string): EntryPoint | null {
+  const erlang = /^([a-z][\w@.]*):([a-z][\w@]*)$/.exec(entry);
+  if (erlang?.[1] && erlang[2]) return { language: "erlang", module: erlang[1], function: erlang[2] };
+  const elixir = /^(?:Elixir\.)?((?:[A-Z]\w*\.)*[A-Z]\w*)\.([a-z_]\w*[?!]?)$/.exec(entry);
+  return elixir?.[2] ? { language: "elixir", module: `Elixir.${elixir[1]}`, function: elixir[2] } : null;
+}
+
+function refuse(problem: string): never {
+  fail(toBytes(`${SETTINGS_FILE} ${problem}`));
+}
+
+/** The file's own keys and values, unchecked. */
+export function parseSettingsObject(file: Bytes): Record<string, unknown> {
+  let parsed: unknown;
+  try {
+    parsed = JSON.parse(toText(plainText(file)));
+  } catch (error) {
+    refuse(`is not valid JSON: ${(error as Error).message}; correct it and rebuild`);
+  }
+  if (typeof parsed !== "object" || parsed === null || Array.isArray(parsed)) {
+    refuse('must hold an object, such as {"main": "my_tool:main"}');
+  }
+  return parsed as Record<string, unknown>;
+}
+
+export function parseSettings(file: Bytes | null): Settings {
+  const settings: Settings = { main: null, tiers: true };
+  for (const [key, value] of Object.entries(file === null ? {} : parseSettingsObject(file))) {
+    const badValue = (expected: string): never =>
+      refuse(`has a bad value for "${key}", ${JSON.stringify(value)}; use ${expected}`);
+    if (key === "main")
+      settings.main = (typeof value === "string" && parseEntryPoint(value)) || badValue(ENTRY_POINT_FORMS);
+    else if (key === "tiers") settings.tiers = typeof value === "boolean" ? value : badValue("true or false");
+    else refuse(`has an unknown key, ${JSON.stringify(key)}; the keys are "main" and "tiers"`);
+  }
+  return settings;
+}
