@@ -1,4 +1,4 @@
-import { buildLauncher } from "./build/launcher";
-import { HOST_TARGET } from "./build/zig";
+import { TARGETS } from "../src/release/targets";
+import { buildAll } from "./build/all";
 
-await buildLauncher(HOST_TARGET, "jeringa");
+await buildAll(process.argv.includes("--all") ? TARGETS : undefined);

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { buildLauncher } from "./build/launcher";
-import { HOST_TARGET } from "./build/zig";
+import { TARGETS } from "../src/release/targets";
+import { buildAll } from "./build/all";
 import { BEAM_TOOLS, ensureInstalled, otpApplication, program } from "./system-packages";
 
 await ensureInstalled([
@@ -10,9 +10,11 @@ await ensureInstalled([
   program("xz", "xz", { "apt-get": "xz-utils" }),
   program("script", "util-linux", { "apt-get": "bsdutils" }),
   program("unshare", "util-linux"),
-  ...["bzip2", "git", "make", "strace", "zip", "zstd"].map((name) => program(name)),
+  program("qemu-aarch64-static", "qemu-user-static"),
+  program("busybox", "busybox", { "apt-get": "busybox-static" }),
+  ...["bzip2", "git", "make", "openssl", "strace", "zip", "zstd"].map((name) => program(name)),
 ]);
-await buildLauncher(HOST_TARGET, "jeringa");
+await buildAll(TARGETS);
 
 if (process.getuid?.() !== 0) {
   const notice = "The tests that switch users, mount file systems or chroot need root";

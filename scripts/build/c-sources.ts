@@ -7,6 +7,7 @@ export const ZLIB = "node_modules/@scriptc/runtime/vendor/zlib";
 export const ZSTD = "node_modules/zstd-napi/deps/zstd";
 
 const RELEASE = ["-O2", "-DNDEBUG", "-D_GNU_SOURCE"];
+const ZSTD_FLAGS = [...RELEASE, "-DZSTD_LEGACY_SUPPORT=0", "-DZSTD_TRACE=0", "-DHUF_FORCE_DECOMPRESS_X1"];
 const NO_WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Werror"];
 const LIBRARY_HEADERS = [QUICKJS, ZLIB, `${ZSTD}/lib`].flatMap((directory) => ["-isystem", directory]);
 export const OWN_FLAGS = [...RELEASE, ...NO_WARNINGS, ...LIBRARY_HEADERS];
@@ -30,13 +31,12 @@ function quickjs(flags: string[]): Unit[] {
 }
 
 function decoders(platform: Platform): Unit[] {
-  const zstdFlags = [...RELEASE, "-DZSTD_LEGACY_SUPPORT=0", "-DZSTD_TRACE=0", "-DHUF_FORCE_DECOMPRESS_X1"];
   const zstdCommon = ["entropy_common.c", "error_private.c", "fse_decompress.c", "xxhash.c", "zstd_common.c"];
   const zstdAssembly = platform.endsWith("x64") ? ["huf_decompress_amd64.S"] : [];
   return [
     ...units(ZLIB, ["adler32.c", "crc32.c", "inffast.c", "inflate.c", "inftrees.c", "zutil.c"], [...RELEASE, "-w"]),
-    ...units(`${ZSTD}/lib/common`, zstdCommon, zstdFlags),
-    ...units(`${ZSTD}/lib/decompress`, [...cFiles(`${ZSTD}/lib/decompress`), ...zstdAssembly], zstdFlags),
+    ...units(`${ZSTD}/lib/common`, zstdCommon, ZSTD_FLAGS),
+    ...units(`${ZSTD}/lib/decompress`, [...cFiles(`${ZSTD}/lib/decompress`), ...zstdAssembly], ZSTD_FLAGS),
     ownUnit("codec/decoder.c"),
   ];
 }
@@ -46,6 +46,15 @@ export function launcherUnits(target: Target): Unit[] {
     ...quickjs([...RELEASE, "-DQJS_DISABLE_PARSER"]),
     ...decoders(target),
     ...cFiles("runtime/host").map((name) => ownUnit(`host/${name}`, [`-DJERINGA_TARGET="${target}"`])),
+  ];
+}
+
+export function codecUnits(): Unit[] {
+  return [
+    ...decoders("wasm"),
+    ...units(`${ZSTD}/lib/compress`, cFiles(`${ZSTD}/lib/compress`), ZSTD_FLAGS),
+    ...units(`${ZSTD}/lib/common`, ["pool.c"], ZSTD_FLAGS),
+    ownUnit("codec/wasm.c"),
   ];
 }
 

@@ -5,9 +5,17 @@ import { type Patch, patching } from "./patch";
 
 const dropFunctions = (names: string): Patch => [new RegExp(`^ *"(${names})": .*\\n`, "gm"), ""];
 
+const replaceFunction = (name: string, value: string): Patch => [
+  new RegExp(`^const ${name} = function[\\s\\S]*?^};`, "m"),
+  `const ${name} = ${value};`,
+];
+const withoutOtherLibraries: Patch = ["require('./lualib.js')", "{ lua_assert() {} }"];
+
 /** What the tool's syntax check needs too. */
 const SYNTAX: Record<string, Patch[]> = {
   "luaconf.js": [[/^const conf = .*$/m, "const conf = { LUA_COMPAT_FLOATSTRING: true, LUAI_MAXSTACK: 100000 };"]],
+  // defs.js and luaconf.js need each other, and only one order works. We import this file first.
+  "lauxlib.js": [['"use strict";', '"use strict"; require("./defs.js");']],
   "llex.js": [
     ['"goto"', '"<goto>"'],
     // No \x, \u or \z; a backslash before any other character stands for that character.
@@ -28,10 +36,11 @@ const SYNTAX: Record<string, Patch[]> = {
 
 const SEMANTICS: Record<string, Patch[]> = {
   "luaconf.js": [["String(Number(n.toPrecision(14)))", 'jeringaHost.formatNumber("%.14g", n)']],
+  "llimits.js": [replaceFunction("luai_nummod", "(L, a, b) => a - Math.floor(a / b) * b")],
   "lvm.js": [
     // Lengths and positions are still integers inside; arithmetic on them must not wrap.
     ["op1.ttisinteger() && op2.ttisinteger()", "false"],
-    ["luai_nummod(L, numberop1, numberop2)", "numberop1 - Math.floor(numberop1 / numberop2) * numberop2"],
+
     ["tm = ltm.fasttm(L, h.metatable, ltm.TMS.TM_LEN);", "tm = null;"],
     // Each closure is a new one, as setfenv and == expect.
     ["p.cache = ncl;", ""],
@@ -51,7 +60,17 @@ const SEMANTICS: Record<string, Patch[]> = {
       luaG_runerror(L, to_luastring("attempt to %s a %s value"), op, t);`,
     ],
   ],
-  "lbaselib.js": [dropFunctions("collectgarbage|dofile|ipairs|load|loadfile|next|pairs|print|rawlen")],
+  "lbaselib.js": [
+    ["if (lua_type(L, 2) <= 0) {", "if (luaL_optinteger(L, 2, 10) === 10) {"],
+    [/luaL_checktype\(L, 1, LUA_TSTRING\); +\/\* no numbers.*/, "require('./lauxlib.js').luaL_checkstring(L, 1);"],
+    [
+      "let v = parseInt(r[1]+r[2], base);",
+      "let v = [...r[2]].every((digit) => parseInt(digit, 36) < base) ? parseInt(r[1] + r[2], base) : NaN;",
+    ],
+    ["return v|0;", "return v;"],
+    [/(let n = b_str2int[\s\S]*?)lua_pushinteger\(L, n\)/, "$1require('./lua.js').lua_pushnumber(L, n)"],
+    dropFunctions("collectgarbage|dofile|ipairs|load|loadfile|next|pairs|print|rawlen"),
+  ],
   "ltablib.js": [dropFunctions("concat|insert|move|pack|remove|unpack")],
   "lstrlib.js": [
     dropFunctions("dump|format|pack|packsize|rep|unpack"),
@@ -66,7 +85,21 @@ const SEMANTICS: Record<string, Patch[]> = {
   ],
 };
 
+/** Leaves out what a script cannot reach, and hands byte work to the host. */
+const LEAN: Record<string, Patch[]> = {
+  "lstrlib.js": [withoutOtherLibraries],
+  "ltablib.js": [withoutOtherLibraries],
+  // Nothing lives long enough to need weak references.
+  "lapi.js": [["WeakMap", "Map"]],
+  "lstate.js": [["WeakMap", "Map"]],
+  "ltable.js": [["new WeakMap", "new Map"]],
+  // fengari's own key is also ambiguous: "\1\17" and "\17\1" share one.
+  "lstring.js": [replaceFunction("luaS_hash", '(str) => "|" + jeringaHost.fromArray(str)')],
+  // It only ever converts its own, ASCII, texts.
+  "defs.js": [replaceFunction("to_luastring", "jeringaHost.toArray")],
+};
+
 const SOURCES = /node_modules\/fengari\/src\//;
 
 export const lua51Syntax: Plugin = patching(SOURCES, [SYNTAX]);
-export const lua51: Plugin = patching(SOURCES, [SYNTAX, SEMANTICS]);
+export const lua51: Plugin = patching(SOURCES, [SYNTAX, SEMANTICS, LEAN]);

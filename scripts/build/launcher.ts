@@ -16,12 +16,14 @@ import { DEMARCATION } from "../../src/release/jede";
 import type { Target } from "../../src/release/targets";
 import { bytecodeCompilerUnits, launcherUnits, OWN_FLAGS } from "./c-sources";
 import { lua51 } from "./fengari-patches";
+import { notices } from "./notices";
 import { buildProgram, compile, HOST_TARGET, link } from "./zig";
 
 export const VERSION: string = JSON.parse(readFileSync("package.json", "utf8")).version;
 
 const CHUNKS = {
   core: "src/launcher/main.ts",
+  about: "src/launcher/chunks/about.ts",
   extract: "src/launcher/chunks/extract.ts",
   lua: "src/launcher/chunks/lua.ts",
   upkeep: "src/launcher/chunks/upkeep.ts",
@@ -38,7 +40,11 @@ async function bundle(entry: string): Promise<string> {
     // The script's value is what host.loadChunk returns.
     globalName: "chunk",
     footer: { js: "chunk" },
-    define: { process: "undefined", JERINGA_VERSION: JSON.stringify(VERSION) },
+    define: {
+      process: "undefined",
+      JERINGA_VERSION: JSON.stringify(VERSION),
+      JERINGA_NOTICES: JSON.stringify(notices()),
+    },
     alias: { b4a: "./src/launcher/extraction/b4a.ts" },
     external: ["fs", "os"],
     plugins: [lua51],

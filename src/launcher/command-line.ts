@@ -1,7 +1,18 @@
 // my_app [launcher options] -- [VM arguments] -- [release arguments]
 import type { Bytes } from "../release/bytes";
 
-const ACTIONS = ["help", "version", "info", "extract", "repair", "prune", "uninstall", "console", "script"] as const;
+const ACTIONS = [
+  "help",
+  "version",
+  "licenses",
+  "info",
+  "extract",
+  "repair",
+  "prune",
+  "uninstall",
+  "console",
+  "script",
+] as const;
 
 export type Action = (typeof ACTIONS)[number] | "start";
 

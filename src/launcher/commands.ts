@@ -59,7 +59,8 @@ function reportRepair({ restored, extraction }: Prepared): void {
 }
 
 export function runUnprepared(invocation: Invocation, commandLine: CommandLine): void {
-  if (commandLine.action === "help") print(chunk("upkeep").helpText(invocation.program));
+  if (commandLine.action === "help") print(chunk("about").helpText(invocation.program));
+  else if (commandLine.action === "licenses") print(chunk("about").notices());
   else if (commandLine.action === "version") print(`jeringa ${JERINGA_VERSION} (${host.target})`);
   else uninstall(invocation, commandLine);
 }

@@ -1,7 +1,7 @@
 // Stage 4: carry the plan out.
 import { fail, tolerating } from "../release/failure";
 import { writeNewFile } from "../release/file-system";
-import { dirname } from "../release/paths";
+
 import { chunk } from "./chunks/load";
 import { SHELL } from "./detour";
 import { formatEnvironment } from "./environment";
@@ -12,7 +12,6 @@ import type { Plan } from "./plan/context";
 import { printJson, trace } from "./report";
 import type { Invocation } from "./session";
 import { type Launch, originalEnvironment } from "./start";
-import { ensureDirectory } from "./working/held-directory";
 
 const NULL_DEVICE = "/dev/null";
 
@@ -25,10 +24,7 @@ export function mendStandardStreams(): void {
 }
 
 export function writeFiles({ files }: Plan): void {
-  for (const [path, content] of files) {
-    ensureDirectory(dirname(path));
-    writeNewFile(host, path, content);
-  }
+  for (const [path, content] of files) writeNewFile(host, path, content);
 }
 
 export function printPlan({ argv, environment }: Plan, invocation: Invocation): void {

@@ -1,5 +1,9 @@
 import type { Bytes } from "../release/bytes";
 
+declare const JERINGA_NOTICES: Bytes;
+
+export const notices = (): Bytes => JERINGA_NOTICES;
+
 export function helpText(program: Bytes): Bytes {
   return `Usage: ${program} [ARGUMENTS]
        ${program} [LAUNCHER OPTIONS] -- [VM ARGUMENTS] -- [ARGUMENTS]
@@ -19,6 +23,7 @@ Launcher options:
   --prune             remove this program's other unpacked versions, if idle
   --uninstall         remove this one
   --help, --version   the launcher's own
+  --licenses          the licences of the software in the launcher
 
 Examples:
   ${program} --info --

@@ -1,5 +1,6 @@
 import type { Bytes } from "../release/bytes";
 import { errorCode, isFailure, reasonOf } from "../release/failure";
+import type { CommandLine } from "./command-line";
 import { COMMANDS, runUnprepared } from "./commands";
 import { returnFromDetour } from "./detour";
 import { parseEnvironment } from "./environment";
@@ -7,25 +8,27 @@ import { execute, mendStandardStreams, printPlan, writeFiles } from "./execute";
 import { host } from "./host";
 import { openOwnFile } from "./own-file";
 import { program, trace, writeToStderr } from "./report";
-import { type Invocation, settle } from "./session";
+import { type Invocation, type Prepared, settle } from "./session";
 import { planLaunch } from "./start";
 
 const LAUNCHER_FAILED = 125;
 
-function launch(invocation: Invocation): void {
-  const userMask = host.umask(0o022);
-
-  const { commandLine, prepared } = settle(invocation);
-  if (prepared === null) return runUnprepared(invocation, commandLine);
-  const command = COMMANDS[commandLine.action];
-  if (command) return command(invocation, commandLine, prepared);
-
+function start(invocation: Invocation, commandLine: CommandLine, prepared: Prepared, userMask: number): void {
   const planned = planLaunch(invocation, commandLine, prepared);
   trace("planned");
-
   writeFiles(planned.plan);
-  if (commandLine.dryRun && !planned.isDetour) return printPlan(planned.plan, invocation);
-  execute(planned, prepared.extraction, userMask);
+  if (commandLine.dryRun && !planned.isDetour) printPlan(planned.plan, invocation);
+  else execute(planned, prepared.extraction, userMask);
+}
+
+/** `settle` chooses the working directory and extracts; `start` plans and executes. */
+function launch(invocation: Invocation): void {
+  const userMask = host.umask(0o022);
+  const { commandLine, prepared } = settle(invocation);
+  const command = COMMANDS[commandLine.action];
+  if (prepared === null) runUnprepared(invocation, commandLine);
+  else if (command) command(invocation, commandLine, prepared);
+  else start(invocation, commandLine, prepared, userMask);
 }
 
 function explain(error: unknown): Bytes {

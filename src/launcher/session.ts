@@ -80,7 +80,7 @@ export function settle(invocation: Invocation): Settled {
 
   const commandLine = parseCommandLine(args, program);
   if ("mistake" in commandLine) return allowsTiers() ? fail(commandLine.mistake) : withoutTiers();
-  if (["help", "version", "uninstall"].includes(commandLine.action)) {
+  if (["help", "version", "licenses", "uninstall"].includes(commandLine.action)) {
     return allowsTiers() ? { commandLine, prepared: null } : withoutTiers();
   }
   if (commandLine.working === null) {

@@ -3,6 +3,8 @@ import { fail } from "./failure";
 
 export const SETTINGS_FILE = "jeringa/config.json";
 export const ARGS_SCRIPT_FILE = "jeringa/args";
+/** Where `pack --bundle-libs` puts shared libraries. */
+export const LIBRARY_DIRECTORY = "jeringa/libs";
 
 export interface EntryPoint {
   language: "erlang" | "elixir";
@@ -54,4 +56,8 @@ export function parseSettings(file: Bytes | null): Settings {
     else refuse(`has an unknown key, ${JSON.stringify(key)}; the keys are "main" and "tiers"`);
   }
   return settings;
+}
+
+export function formatEntryPoint({ language, module, function: name }: EntryPoint): string {
+  return language === "erlang" ? `${module}:${name}` : `${module.slice("Elixir.".length)}.${name}`;
 }

@@ -84,7 +84,12 @@ class Unpacker {
     }
     const path = innerPath(name) ?? fail(`the release holds a path that leads outside it, ${name}; ${REPACK}`);
     if (isMacClutter(path)) return;
-    if (type === "directory") return this.makeDirectory(path);
+    if (type === "directory") this.makeDirectory(path);
+    else this.addLeaf(path, header, reader);
+  }
+
+  private addLeaf(path: Bytes, header: TarHeader, reader: TarReader): void {
+    const { type } = header;
     this.makeDirectory(dirname(path));
     if (this.directories.has(path)) this.conflict(path);
     this.symlinks.delete(path);
@@ -135,7 +140,10 @@ class Unpacker {
     const existing =
       innerPath(linkname) ?? fail(`the release's link ${path} leads outside it, to ${linkname}; ${REPACK}`);
     const symlinkTarget = this.symlinks.get(existing);
-    if (symlinkTarget !== undefined) return void this.symlinks.set(path, symlinkTarget);
+    if (symlinkTarget !== undefined) {
+      this.symlinks.set(path, symlinkTarget);
+      return;
+    }
     const source = `${this.destination}/${existing}`;
     if (this.fs.lstat(source)?.kind !== "file")
       fail(`the release's link ${path} names ${linkname}, which it lacks; ${REPACK}`);

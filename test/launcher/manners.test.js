@@ -16,6 +16,11 @@ describe("a server", () => {
     expect(await terminal.done).toMatchObject({ status: 130, stdout: expect.not.stringContaining("BREAK") });
   });
 
+  it("whose kernel cannot start says why", async () => {
+    const result = await appOf("rebar").run(["--", "-kernel", "logger_level", "absurd"]);
+    expect(result).toMatchObject({ status: 1, stdout: expect.stringContaining("absurd") });
+  });
+
   it("stops in order on SIGTERM", async () => {
     const server = appOf("rebar").start(SAY_UP);
     await server.sees("up");

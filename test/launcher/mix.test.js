@@ -78,10 +78,9 @@ describe("distribution", () => {
     [{ RELEASE_NODE: "c@localhost", RELEASE_DISTRIBUTION: "none" }, "nonode@nohost", "nocookie"],
   ])("follows %j, with the cookie off the command line", async (overrides, node, cookie) => {
     const app = mixApp();
-    const source =
-      'IO.puts("#{node()} #{Node.get_cookie()} #{inspect(System.get_env("XDG_CONFIG_HOME"))}"); Process.sleep(:infinity)';
+    const source = 'IO.puts("#{node()} #{Node.get_cookie()}"); Process.sleep(:infinity)';
     const running = app.start(["eval", source], { env: { ...(await loopbackDistribution()), ...overrides } });
-    expect(await running.sees(/\n/)).toMatch(new RegExp(`^${node}\\S* ${cookie} nil\n$`));
+    expect(await running.sees(/\n/)).toMatch(new RegExp(`^${node}\\S* ${cookie}\n$`));
     expect(readFileSync(`/proc/${running.pid}/cmdline`, "utf8")).not.toContain(cookie);
     expect(tree(app.directory)).not.toContain(".erlang.cookie");
   });
@@ -93,6 +92,18 @@ describe("distribution", () => {
     await app.shell("umask 077; printf home > .erlang.cookie");
     const overrides = { ...env, RELEASE_COOKIE: "mine", RELEASE_NODE: "mine@localhost" };
     expect(await ask(app, "{node(), Node.get_cookie()}", overrides)).toBe("{:mine@localhost, :mine}");
+  });
+
+  it("needs no usable home directory, and can restart", async () => {
+    const env = {
+      ...(await loopbackDistribution()),
+      RELEASE_NODE: "a@localhost",
+      RELEASE_COOKIE: "mine",
+      HOME: "/dev/null",
+    };
+    const source = "{Node.get_cookie(), Process.whereis(:init)}";
+    for (const fixture of ["mix", "rebooting"])
+      expect(await ask(mixApp({}, fixture), source, env)).toBe("{:mine, #PID<0.0.0>}");
   });
 
   it("answers the release's own script: eval, rpc and stop", async () => {

@@ -10,35 +10,40 @@ import {
 import type { Bytes } from "../../release/bytes";
 import { atom } from "../../release/etf";
 import type { EntryPoint } from "../../release/settings";
-import { type Cookie, startKernelWithCookie } from "./cookie";
+import { startKernelWithCookie } from "./cookie";
 import { callEntryPoint } from "./entry-point";
 
 export interface BootOptions {
   main: EntryPoint | null;
-  cookie?: Cookie;
+  cookie?: Bytes;
   /** The user asked for "." on the code path. */
   keepCurrentDirectory?: boolean;
 }
-
-const START_KERNEL = "application:start_boot kernel";
 
 function onSigterm(action: "default" | "handle"): Instruction {
   return apply("os", "set_signal", atom("sigterm"), atom(action));
 }
 
-function aroundKernel(original: Instruction, options: BootOptions): Instruction[] {
-  return [
-    // Until the kernel runs, nothing would act on the signal. With a main it always ends the program at once.
-    onSigterm("default"),
-    options.cookie ? startKernelWithCookie(options.cookie) : original,
-    ...(options.main ? [] : [onSigterm("handle")]),
-    // Loading on demand searches "." first: a stray .beam where the user stands would be run.
-    ...(options.keepCurrentDirectory ? [] : [apply("code", "del_path", ".")]),
-  ];
+function adaptStep(step: Instruction, options: BootOptions): Instruction[] {
+  switch (callOf(step)) {
+    case "application:start_boot kernel":
+      // Until the kernel runs, nothing would act on the signal. With a main it always ends the program at once.
+      return [onSigterm("default"), options.cookie ? startKernelWithCookie(options.cookie) : step];
+    // Not straight after the kernel: if that fails to start, its error must be the one reported.
+    case "application:start_boot stdlib":
+      return [
+        step,
+        ...(options.main ? [] : [onSigterm("handle")]),
+        // Loading on demand searches "." first: a stray .beam where the user stands would be run.
+        ...(options.keepCurrentDirectory ? [] : [apply("code", "del_path", ".")]),
+      ];
+    default:
+      return [step];
+  }
 }
 
 export function adaptBootScript({ id, instructions }: BootScript, options: BootOptions): BootScript {
-  const adapted = instructions.flatMap((step) => (callOf(step) === START_KERNEL ? aroundKernel(step, options) : step));
+  const adapted = instructions.flatMap((step) => adaptStep(step, options));
   return { id, instructions: options.main ? [...adapted, callEntryPoint(options.main)] : adapted };
 }
 

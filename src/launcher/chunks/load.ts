@@ -3,6 +3,7 @@ import { host } from "../host";
 import { trace } from "../report";
 
 interface Chunks {
+  about: typeof import("./about");
   extract: typeof import("./extract");
   lua: typeof import("./lua");
   upkeep: typeof import("./upkeep");

@@ -3,4 +3,3 @@ export { adaptBootFile } from "../boot/adapt";
 export { checkErts, explainExecFailure } from "../erts/diagnose";
 export { hasAllFiles } from "../extraction/manifest";
 export { prune, uninstall } from "../extraction/remove";
-export { helpText } from "../help";

@@ -3,6 +3,7 @@ import type { Bytes } from "../../release/bytes";
 import { fail, reasonOf } from "../../release/failure";
 import { cLibraryOf, type NativeFile, platformOf, readNativeFile, runsOn } from "../../release/native-file";
 import { basename } from "../../release/paths";
+import { LIBRARY_DIRECTORY } from "../../release/settings";
 import { changed, type Environment, formatEnvironment } from "../environment";
 import type { Extraction } from "../extraction/layout";
 import { host } from "../host";
@@ -53,6 +54,14 @@ function lacks(user: Bytes, missing: Bytes[]): Bytes {
 
 /** Fails if the bundled ERTS cannot run. Returns the machine's files that it depends on. */
 export function checkErts(extraction: Extraction, erts: Erts, environment: Environment): Bytes[] {
+  if (
+    extraction.directories.some((path) => path.endsWith(`/${LIBRARY_DIRECTORY}`)) &&
+    /[:;]/.test(extraction.directory)
+  ) {
+    fail(
+      `cannot run from ${extraction.directory}: the bundled loader cannot take ':' or ';' in a path; choose another working directory`,
+    );
+  }
   const emulator = `${erts.directory}/bin/beam.smp`;
   const file = readNativeFile(host, emulator);
   if (file) refuseForeign(emulator, file);

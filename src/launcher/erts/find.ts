@@ -1,21 +1,26 @@
-// Which Erlang runtime to start. No VM is run to find out.
+// Which Erlang runtime to start: the user's choice, the release's own, or one on the system.
 import type { Bytes } from "../../release/bytes";
 import type { Release } from "../../release/describe";
+import {
+  bestRuntime,
+  describeMismatch,
+  type Finder,
+  type Runtime,
+  runtimeAt,
+  runtimeFromOption,
+  runtimesUnder,
+} from "../../release/erts";
 import { fail } from "../../release/failure";
-import { type FileSystem, readFile } from "../../release/file-system";
-import { basename, dirname, join } from "../../release/paths";
+import { readFile } from "../../release/file-system";
+import { basename, dirname } from "../../release/paths";
 import type { Environment } from "../environment";
 
-export interface Erts {
+export interface Erts extends Runtime {
   source: "option" | "bundled" | "system";
-  /** The erts-X.Y directory. */
-  directory: Bytes;
-  /** Null if the directory's name does not say. */
-  version: Bytes | null;
 }
 
 export interface Search {
-  fs: FileSystem & { realpath(path: Bytes): Bytes | null };
+  fs: Finder;
   environment: Environment;
   home(): Bytes | null;
 }
@@ -29,11 +34,6 @@ const INSTALL_ROOTS = [
   "/opt/local/lib/erlang",
 ];
 
-function ertsAt(directory: Bytes, source: Erts["source"]): Erts {
-  const name = basename(directory);
-  return { source, directory, version: name.startsWith("erts-") ? name.slice("erts-".length) : null };
-}
-
 /** Other users' directories on PATH, or in a stale HOME, may be closed to us. */
 function orNone<T>(look: () => T[]): T[] {
   try {
@@ -41,14 +41,6 @@ function orNone<T>(look: () => T[]): T[] {
   } catch {
     return [];
   }
-}
-
-function ertsUnder({ fs }: Search, root: Bytes, source: Erts["source"]): Erts[] {
-  return [root, `${root}/lib/erlang`].flatMap((parent) =>
-    orNone(() =>
-      fs.list(parent).filter((name) => name.startsWith("erts-") && fs.stat(`${parent}/${name}/bin/erlexec`)),
-    ).map((name) => ertsAt(join(parent, name), source)),
-  );
 }
 
 function rootsOnPath({ fs, environment }: Search): Bytes[] {
@@ -85,64 +77,19 @@ function managedRoots(search: Search): Bytes[] {
   ];
 }
 
-function missingApplications({ fs }: Search, erts: Erts, release: Release): Bytes[] {
-  return release.borrowed.filter((name) => !fs.stat(`${dirname(erts.directory)}/lib/${name}`));
-}
-
-function newestFirst(a: Erts, b: Erts): number {
-  const [left = [], right = []] = [a, b].map(({ version }) => (version ?? "").split(".").map(Number));
-  for (let i = 0; i < Math.max(left.length, right.length); i++) {
-    if (left[i] !== right[i]) return (right[i] ?? 0) - (left[i] ?? 0) || 0;
-  }
-  return 0;
-}
-
-function best(search: Search, candidates: Erts[], release: Release): Erts | undefined {
-  const major = (version: Bytes): Bytes | undefined => version.split(".", 1)[0];
-  const usable = candidates.filter(
-    (erts) =>
-      (erts.version === null || major(erts.version) === major(release.ertsVersion)) &&
-      missingApplications(search, erts, release).length === 0,
-  );
-  return usable.find(({ version }) => version === release.ertsVersion) ?? usable.sort(newestFirst)[0];
-}
-
-function mismatch(search: Search, found: Erts[], release: Release): Bytes {
-  const describe = (erts: Erts): Bytes => {
-    const missing = missingApplications(search, erts, release);
-    return `${erts.version ?? "one"} in ${erts.directory}${missing.length > 0 ? ` (its OTP lacks ${missing.join(", ")})` : ""}`;
-  };
-  const needed = `the release needs ERTS ${release.ertsVersion}, or another ${release.ertsVersion.split(".", 1)[0]}.x`;
-  return `${needed}; found ${[...new Set(found.map(describe))].join(", ") || "none"}`;
-}
-
-function fromOption(search: Search, option: Bytes, release: Release): Erts {
-  const directory =
-    search.fs.realpath(option) ??
-    fail(`--erts_dir ${option} does not exist; give an erts-X.Y directory or an OTP root`);
-  const inside = ertsUnder(search, directory, "option");
-  const found =
-    inside.length === 0 && search.fs.stat(`${directory}/bin/erlexec`) ? [ertsAt(directory, "option")] : inside;
-  if (found.length === 0)
-    fail(`--erts_dir ${option} holds no ERTS (no bin/erlexec); give an erts-X.Y directory or an OTP root`);
-  return (
-    best(search, found, release) ??
-    fail(`cannot use --erts_dir ${option}: ${mismatch(search, found, release)}; give a matching one`)
-  );
-}
-
-function fromSystem(search: Search, release: Release): Erts {
-  const found: Erts[] = [];
+function fromSystem(search: Search, release: Release): Runtime {
+  const { fs } = search;
+  const found: Runtime[] = [];
   for (const roots of [rootsOnPath, () => INSTALL_ROOTS, managedRoots]) {
-    found.push(...roots(search).flatMap((root) => ertsUnder(search, root, "system")));
-    const exact = best(search, found, release);
-    if (exact?.version === release.ertsVersion) return exact;
+    found.push(...roots(search).flatMap((root) => orNone(() => runtimesUnder(fs, root))));
+    const best = bestRuntime(fs, found, release);
+    if (best?.version === release.ertsVersion) return best;
   }
   const { installs, kerlList } = versionManagers(search);
   return (
-    best(search, found, release) ??
+    bestRuntime(fs, found, release) ??
     fail(
-      `no Erlang runtime to start: ${mismatch(search, found, release)}; looked beside erl on PATH and in ` +
+      `no Erlang runtime to start: ${describeMismatch(fs, found, release)}; looked beside erl on PATH and in ` +
         `${[...INSTALL_ROOTS, ...installs, kerlList ?? []].flat().join(", ")}; ` +
         "install that version, name it with --erts_dir, or include ERTS in the release",
     )
@@ -150,6 +97,7 @@ function fromSystem(search: Search, release: Release): Erts {
 }
 
 export function findErts(search: Search, option: Bytes | null, release: Release, root: Bytes): Erts {
-  if (option !== null) return fromOption(search, option, release);
-  return release.bundledErts ? ertsAt(`${root}/${release.bundledErts}`, "bundled") : fromSystem(search, release);
+  if (option !== null) return { source: "option", ...runtimeFromOption(search.fs, "--erts_dir", option, release) };
+  if (release.bundledErts) return { source: "bundled", ...runtimeAt(`${root}/${release.bundledErts}`) };
+  return { source: "system", ...fromSystem(search, release) };
 }

@@ -65,13 +65,7 @@ export function withBootForThisStart(
   const source = isOurs ? conventions.boot : boot;
   const file = planning.read(`${source}.boot`) ?? planning.read(`${planning.root}/bin/${source}.boot`);
   if (file === null) fail(`the boot file ${source}.boot does not exist; correct RELEASE_BOOT_SCRIPT or -boot`);
-  // auth refuses a cookie file with anything but printable ASCII in it.
-  if (cookie) planning.generate("erlang/.erlang.cookie", /^[ -~]+$/.test(cookie) ? cookie : planning.digest(cookie));
-  const adapted = planning.adaptBootFile(file, {
-    main,
-    keepCurrentDirectory,
-    cookie: cookie ? { value: cookie, configHome: planning.scratch() } : undefined,
-  });
+  const adapted = planning.adaptBootFile(file, { main, keepCurrentDirectory, cookie });
   if (adapted !== null)
     return flags.with(index, ["-boot", planning.generate("start.boot", adapted).slice(0, -".boot".length)]);
   if (main || cookie)

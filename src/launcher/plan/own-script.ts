@@ -9,10 +9,9 @@ export function planOwnScript(context: Context): Plan {
   const script = `${root}/bin/${release.name}`;
   if (!context.exists(script))
     fail(`--script needs the release's start script, bin/${release.name}, and this release has none`);
-  const changes: Changes = {};
-  if (erts.source !== "bundled") {
-    changes.PATH = `${dirname(erts.directory)}/bin:${environment.get("PATH") ?? "/usr/bin:/bin"}`;
-  }
+  // A script that does not find an ERTS of its own runs the `erl` on PATH.
+  const bin = erts.source === "bundled" ? `${erts.directory}/bin` : `${dirname(erts.directory)}/bin`;
+  const changes: Changes = { PATH: `${bin}:${environment.get("PATH") ?? "/usr/bin:/bin"}` };
   // The scripts would write their generated files into the extraction. A daemon's must outlast our hold on them.
   const isDaemon =
     /^daemon/.test(commandLine.release[0] ?? "") || (release.flavour === "relx" && commandLine.release[0] === "start");

@@ -38,9 +38,12 @@ export function removeIfEmpty(path: Bytes): boolean {
 
 /** Only for trees that hold nothing but the launcher's own files. */
 export function removeTree(path: Bytes): void {
-  if (host.lstat(path)?.kind !== "directory") return removeFile(host, path);
-  for (const name of host.list(path)) removeTree(`${path}/${name}`);
-  removeIfEmpty(path);
+  if (host.lstat(path)?.kind === "directory") {
+    for (const name of host.list(path)) removeTree(`${path}/${name}`);
+    removeIfEmpty(path);
+  } else {
+    removeFile(host, path);
+  }
 }
 
 /** Removes what ended processes left in `parent`. */

@@ -1,0 +1,47 @@
+/* The tool's codec (src/cli/codec.ts): Node.js 20 has no zstd, and a native addon would need an install
+ * script. An instance serves one stream, through one input and one output buffer. */
+#include "decoder.h"
+#include "zstd.h"
+
+#define EXPORT(name) __attribute__((export_name(name)))
+
+enum { BUFFER_SIZE = 256 * 1024 };
+
+static uint8_t input_bytes[BUFFER_SIZE], output_bytes[BUFFER_SIZE];
+static Span input, output;
+static Decoder *decoder;
+static ZSTD_CCtx *encoder;
+static bool encoder_drained;
+
+EXPORT("bufferSize") size_t buffer_size(void) { return BUFFER_SIZE; }
+EXPORT("inputAddress") uint8_t *input_address(void) { return input_bytes; }
+EXPORT("outputAddress") uint8_t *output_address(void) { return output_bytes; }
+EXPORT("setInputSize") void set_input_size(size_t size) { input = (Span){input_bytes, size, 0}; }
+EXPORT("inputLeft") size_t input_left(void) { return input.size - input.position; }
+EXPORT("outputSize") size_t output_size(void) { return output.position; }
+
+EXPORT("startDecoder") bool start_decoder(Format format) { return (decoder = decoder_new(format)) != NULL; }
+EXPORT("decoderMayEnd") bool may_end(void) { return decoder_may_end(decoder); }
+
+EXPORT("decode") const char *decode(void) {
+  output = (Span){output_bytes, BUFFER_SIZE, 0};
+  return decoder_step(decoder, &input, &output);
+}
+
+EXPORT("startEncoder") bool start_encoder(int level) {
+  encoder = ZSTD_createCCtx();
+  return encoder && !ZSTD_isError(ZSTD_CCtx_setParameter(encoder, ZSTD_c_compressionLevel, level)) &&
+         !ZSTD_isError(ZSTD_CCtx_setParameter(encoder, ZSTD_c_checksumFlag, 1));
+}
+
+EXPORT("encoderDrained") bool drained(void) { return encoder_drained; }
+
+EXPORT("encode") const char *encode(bool last) {
+  ZSTD_inBuffer source = {input.bytes, input.size, input.position};
+  ZSTD_outBuffer target = {output_bytes, BUFFER_SIZE, 0};
+  size_t status = ZSTD_compressStream2(encoder, &target, &source, last ? ZSTD_e_end : ZSTD_e_continue);
+  input.position = source.pos;
+  output.position = target.pos;
+  encoder_drained = status == 0;
+  return ZSTD_isError(status) ? ZSTD_getErrorName(status) : NULL;
+}

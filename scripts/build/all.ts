@@ -1,0 +1,34 @@
+import type { Target } from "../../src/release/targets";
+import { ownUnit } from "./c-sources";
+import { buildLauncher, installProgram } from "./launcher";
+import { buildTool } from "./tool";
+import { buildProgram, HOST_TARGET } from "./zig";
+
+async function buildTarget(target: Target): Promise<void> {
+  const directory = `dist/launchers/${target}`;
+  await buildLauncher(target, `${directory}/jeringa`);
+  if (target === HOST_TARGET) installProgram(`${directory}/jeringa`, "jeringa");
+  if (!target.startsWith("linux")) return;
+  installProgram(
+    await buildProgram(target, "trampoline", [ownUnit("bundled/trampoline.c")]),
+    `${directory}/trampoline`,
+  );
+  const shared = [
+    "-shared",
+    "-nostdlib",
+    "-Wl,-soname,libsystemd.so.0",
+    "-Wl,--version-script=runtime/bundled/no_systemd.map",
+  ];
+  const noSystemd = await buildProgram(
+    target,
+    "no-systemd.so",
+    [ownUnit("bundled/no_systemd.c", ["-fPIC", "-fno-stack-protector"])],
+    shared,
+  );
+  installProgram(noSystemd, `${directory}/no-systemd.so`);
+}
+
+/** Leaves ./jeringa, and in dist/ the tool with the launchers for `targets`. */
+export async function buildAll(targets: readonly Target[] = [HOST_TARGET]): Promise<void> {
+  await Promise.all([...targets.map(buildTarget), buildTool()]);
+}

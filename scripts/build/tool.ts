@@ -1,0 +1,32 @@
+import { execFileSync } from "node:child_process";
+import { chmodSync, writeFileSync } from "node:fs";
+import { build } from "esbuild";
+import { codecUnits } from "./c-sources";
+import { lua51Syntax } from "./fengari-patches";
+import { installProgram, VERSION } from "./launcher";
+import { notices } from "./notices";
+import { buildProgram } from "./zig";
+
+export async function buildTool(): Promise<void> {
+  installProgram(await buildProgram("wasm", "codec.wasm", codecUnits(), ["-mexec-model=reactor"]), "dist/codec.wasm");
+  chmodSync("dist/codec.wasm", 0o644);
+  await build({
+    entryPoints: { cli: "src/cli/main.ts", index: "src/cli/index.ts" },
+    outdir: "dist",
+    bundle: true,
+    platform: "node",
+    format: "esm",
+    target: "node20",
+    external: ["yargs", "tar-stream"],
+    define: { JERINGA_VERSION: JSON.stringify(VERSION) },
+    // fengari is CommonJS, and requires Node's own modules.
+    banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
+    plugins: [lua51Syntax],
+    logLevel: "error",
+  });
+  chmodSync("dist/cli.js", 0o755);
+  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/build/tsconfig.types.json"], {
+    stdio: ["ignore", 2, 2],
+  });
+  writeFileSync("dist/NOTICES.txt", notices(), "latin1");
+}

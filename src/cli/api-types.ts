@@ -1,0 +1,92 @@
+// The library's public types. This file imports nothing, so that its declarations stand alone.
+
+export type Target = "linux-x64" | "linux-arm64" | "darwin-x64" | "darwin-arm64";
+/** A Linux target may also say which C library its machines have. */
+export type TargetName = Target | `linux-${"x64" | "arm64"}-${"gnu" | "musl"}`;
+export type Compression = "zstd" | "gzip" | "none";
+
+export interface Progress {
+  /** Bytes of the release's files. */
+  done: number;
+  total: number;
+}
+
+export interface PackOptions {
+  /** A release tarball or directory. */
+  input: string;
+  output: string;
+  /** A Lua file, to become jeringa/args. */
+  argsScript?: string;
+  /** "module:function" or "My.Module.function". */
+  main?: string;
+  tiers?: boolean;
+  /** This machine, by default. */
+  target?: TargetName;
+  /** An erts-X.Y directory or OTP root to put in the release. */
+  erts?: string;
+  compression?: Compression;
+  level?: number;
+  /** Keep erlc, dialyzer and the other parts of ERTS that a release never runs. */
+  keepTools?: boolean;
+  /** Only warn of NIFs and port programs that are for other machines. */
+  allowForeign?: boolean;
+  bundleLibs?: boolean;
+  /** Where `bundleLibs` looks, instead of "/". */
+  sysroot?: string;
+  onProgress?(progress: Progress): void;
+}
+
+export interface BundledLibrary {
+  name: string;
+  /** Where it was found; null for Jeringa's stand-in for libsystemd. */
+  source: string | null;
+  size: number;
+}
+
+export interface PackResult {
+  output: string;
+  size: number;
+  unpackedSize: number;
+  release: string;
+  version: string;
+  /** The version in the file; null if the machine's is used. */
+  erts: string | null;
+  target: Target;
+  compression: Compression;
+  level: number | null;
+  leftOut: string[];
+  bundledLibraries: BundledLibrary[];
+  warnings: string[];
+}
+
+export interface Inspection {
+  release: string;
+  version: string;
+  /** Null if what precedes the demarcation is no launcher. */
+  target: Target | null;
+  size: number;
+  launcherSize: number;
+  payload: { offset: number; size: number; compression: Compression; unpackedSize: number; files: number };
+  erts: { needed: string; bundled: string | null; size: number };
+  /** `size` is null for an application that the machine's OTP must provide. */
+  applications: { name: string; version: string; size: number | null }[];
+  main: string | null;
+  tiers: boolean;
+  /** The script's text. */
+  argsScript: string | null;
+  /** What the machine that runs it must have. `glibc` is the lowest version that will do. */
+  needs: { loader: string | null; sharedLibraries: string[]; glibc: string | null };
+  bundledLibraries: string[];
+}
+
+export interface Verification {
+  ok: boolean;
+  problems: string[];
+  warnings: string[];
+}
+
+export interface LauncherOptions {
+  /** A directory. */
+  output: string;
+  target?: TargetName;
+}

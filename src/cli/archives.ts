@@ -1,0 +1,68 @@
+// Unpacks tarballs and JEDEs with the launcher's own code, so that both accept exactly the same files.
+import type { Bytes } from "../release/bytes";
+import { fail } from "../release/failure";
+import { withFile } from "../release/file-system";
+import { DEMARCATION, type Payload, payloadAfter, payloadAt } from "../release/jede";
+import { type NativeFile, parseNativeFile, platformOf } from "../release/native-file";
+import { isTarget, type Target } from "../release/targets";
+import { unpack } from "../release/unpack";
+import { decompress } from "./codec";
+import { fs } from "./file-system";
+
+export interface Jede {
+  size: number;
+  launcherSize: number;
+  target: Target | null;
+  payload: Payload;
+}
+
+const SEARCH_STEP = 2 ** 20;
+/** The name under which the C host offers itself. */
+const LAUNCHER_MARK = "jeringaHost";
+
+function find(fd: number, needle: Bytes): number {
+  for (let position = 0; ; position += SEARCH_STEP) {
+    const block = fs.read(fd, position, SEARCH_STEP + needle.length);
+    if (block.includes(needle)) return position + block.indexOf(needle);
+    if (block.length <= SEARCH_STEP) return -1;
+  }
+}
+
+function reading<T extends object>(path: Bytes, use: (fd: number) => T): T {
+  const kind = fs.stat(path)?.kind ?? fail(`${path} does not exist`);
+  if (kind !== "file") fail(`${path} is not a regular file`);
+  return withFile(fs, path, use) ?? fail(`${path} does not exist`);
+}
+
+function unpackPayload(fd: number, payload: Payload, destination: Bytes): void {
+  const fromArray = (array: Uint8Array): Bytes =>
+    Buffer.from(array.buffer, array.byteOffset, array.length).toString("latin1");
+  unpack(fs, { open: () => decompress(fd, payload), fromArray, size: payload.size }, destination, () => {});
+}
+
+const nativeHeader = (fd: number): NativeFile | null =>
+  parseNativeFile((position, length) => fs.read(fd, position, length));
+
+export function unpackTarball(path: Bytes, destination: Bytes): Payload {
+  return reading(path, (fd) => {
+    if (nativeHeader(fd))
+      fail(`${path} is an executable, not a release; \`jeringa unpack\` takes the release out of one`);
+    const payload = payloadAt(fs, fd, 0);
+    unpackPayload(fd, payload, destination);
+    return payload;
+  });
+}
+
+export function unpackJede(path: Bytes, destination: Bytes): Jede {
+  return reading(path, (fd) => {
+    const launcherSize = find(fd, DEMARCATION);
+    if (launcherSize < 0)
+      fail(`${path} is not a Jeringa executable: it holds no demarcation; make one with \`jeringa pack\``);
+    const payload = payloadAfter(fs, fd, launcherSize) ?? fail(`${path} has no release after its demarcation`);
+    unpackPayload(fd, payload, destination);
+    const mark = find(fd, LAUNCHER_MARK);
+    const header = mark >= 0 && mark < launcherSize ? nativeHeader(fd) : null;
+    const platform = header ? platformOf(header) : "";
+    return { size: fs.fstat(fd).size, launcherSize, target: isTarget(platform) ? platform : null, payload };
+  });
+}

@@ -1,0 +1,132 @@
+// What would fail on a user's machine. `pack` and `verify` both ask.
+import { luaL_loadbufferx, luaL_newstate } from "fengari/src/lauxlib.js";
+import { LUA_OK, lua_tostring } from "fengari/src/lua.js";
+import { codeDirectories } from "../release/boot-script";
+import type { Bytes } from "../release/bytes";
+import { VERSION } from "../release/etf";
+import { CHUNK_NAME, luaSource } from "../release/lua-source";
+import { cLibraryOf, type NativeFile, platformOf, runsOn } from "../release/native-file";
+import { basename } from "../release/paths";
+import { ARGS_SCRIPT_FILE, formatEntryPoint, parseSettings, SETTINGS_FILE } from "../release/settings";
+import type { Machine } from "./assets";
+import { exportsOf } from "./beam-file";
+import type { Contents, Loaded } from "./contents";
+import { raw } from "./file-system";
+
+export interface Findings {
+  problems: Bytes[];
+  warnings: Bytes[];
+}
+
+const COMPRESSED_TERM = `${VERSION}P`;
+const ESSENTIAL_PROGRAMS = ["erlexec", "beam.smp", "erl_child_setup", "inet_gethost"];
+
+export function ertsDirectoryOf({ entries }: Contents): Bytes | null {
+  return [...entries.keys()].find((path) => /^erts-[^/]*\/bin\/erlexec$/.test(path))?.split("/", 1)[0] ?? null;
+}
+
+function checkBoot({ release, bootScript, contents }: Loaded): Bytes[] {
+  const path = `${release.versionDirectory}/${release.bootName}.boot`;
+  if (!bootScript)
+    return contents.read(path)?.startsWith(COMPRESSED_TERM)
+      ? []
+      : [`the boot file ${path} is damaged; rebuild the release`];
+  const booted = new Set(codeDirectories(bootScript).flatMap((directory) => directory.split("/")));
+  return release.applications
+    .map(({ name, version }) => `${name}-${version}`)
+    .filter((name) => booted.has(name) && !release.borrowed.includes(name))
+    .filter((name) => !contents.resolve(`lib/${name}/ebin`) && !contents.resolve(`lib/${name}.ez`))
+    .map((name) => `the boot file needs lib/${name}, which the release lacks; rebuild the release`);
+}
+
+function checkErts(contents: Contents): Bytes[] {
+  const erts = ertsDirectoryOf(contents);
+  return (erts ? ESSENTIAL_PROGRAMS : []).flatMap((name) => {
+    const program = contents.resolve(`${erts}/bin/${name}`);
+    if (program?.kind !== "file") return `${erts}/bin/${name} is missing; rebuild the release`;
+    return program.executable
+      ? []
+      : `${erts}/bin/${name} is not executable; keep the files' modes when copying the release`;
+  });
+}
+
+function checkArgsScript(contents: Contents): Bytes[] {
+  const file = contents.read(ARGS_SCRIPT_FILE);
+  if (file === null) return [];
+  const source = luaSource(file);
+  const L = luaL_newstate();
+  if (luaL_loadbufferx(L, raw(source), source.length, raw(CHUNK_NAME), raw("t")) !== LUA_OK) {
+    return [`${Buffer.from(lua_tostring(L, -1) ?? []).toString("latin1")}; correct the script`];
+  }
+  return source.includes("process_args") ? [] : [`${ARGS_SCRIPT_FILE} does not define process_args(args, context)`];
+}
+
+function checkMain(contents: Contents): Bytes[] {
+  const { main } = parseSettings(contents.read(SETTINGS_FILE));
+  if (main === null) return [];
+  const about = `main is ${formatEntryPoint(main)}, but`;
+  const path = [...contents.entries.keys()].find((candidate) => candidate.endsWith(`/ebin/${main.module}.beam`));
+  if (!path) return [`${about} the release has no module ${main.module}; correct the name, or add its application`];
+  const exported = exportsOf(contents.read(path) ?? "");
+  if (!exported) return [`${about} ${path} is damaged; rebuild the release`];
+  if (exported.includes(`${main.function}/1`)) return [];
+  const candidates = exported.filter((name) => name.endsWith("/1") && !/^(module_info|__info__)\//.test(name));
+  return [
+    `${about} that module does not export ${main.function}/1; with one argument it exports ${candidates.sort().join(", ") || "nothing"}`,
+  ];
+}
+
+function checkNativeCode(contents: Contents, machine: Machine): { erts: Bytes[]; others: Bytes[] } {
+  const files = contents.nativeFiles().filter(([, { system }]) => system !== "windows");
+  const isErts = (path: Bytes): boolean => path.startsWith("erts-");
+  const emulator = files.find(([path]) => isErts(path) && path.endsWith("beam.smp"))?.[1];
+  const cLibrary = machine.cLibrary ?? (emulator ? cLibraryOf(emulator) : null);
+  const mismatch = (file: NativeFile): string | null => {
+    if (!runsOn(file, machine.target)) return `is for ${platformOf(file)}, but the target is ${machine.target}`;
+    const own = cLibraryOf(file);
+    return own && cLibrary && own !== cLibrary ? `is for the C library ${own}, but the target's is ${cLibrary}` : null;
+  };
+  // Some packages carry one file for each platform, and choose when they load.
+  const suitable = new Set(files.filter(([, file]) => !mismatch(file)).map(([path]) => basename(path)));
+  const foreign = files.filter(([path, file]) => mismatch(file) && (isErts(path) || !suitable.has(basename(path))));
+  const foreignErts = foreign.find(([path]) => isErts(path));
+  const erts = ertsDirectoryOf(contents);
+  const isForWindows = [...contents.entries.keys()].some((path) => /^erts-[^/]*\/bin\/erl\.exe$/.test(path)) && !erts;
+  return {
+    erts: [
+      ...(foreignErts
+        ? [
+            `the ERTS (${foreignErts[0]}) ${mismatch(foreignErts[1])}; set --target to match, or give the target's ERTS with --erts`,
+          ]
+        : []),
+      ...(isForWindows
+        ? [`the ERTS is for Windows, but the target is ${machine.target}; give the target's ERTS with --erts`]
+        : []),
+    ],
+    others: foreign
+      .filter(([path]) => !isErts(path))
+      .map(([path, file]) => `${path} ${mismatch(file)}; build it for the target`),
+  };
+}
+
+export function checkRelease(loaded: Loaded, machine: Machine | null, allowForeign = false): Findings {
+  const { contents, release } = loaded;
+  const native = machine ? checkNativeCode(contents, machine) : { erts: [], others: [] };
+  const problems = [
+    checkBoot(loaded),
+    checkErts(contents),
+    checkArgsScript(contents),
+    checkMain(contents),
+    native.erts,
+  ].flat();
+  // rebar3 links these three whether or not the application has them.
+  const warnings = contents.broken
+    .filter((path) => !/\/(priv|include|src)$/.test(path))
+    .map((path) => `the link ${path} leads nowhere`);
+  if (!ertsDirectoryOf(contents))
+    warnings.push(
+      `the release has no ERTS, so it runs only where ERTS ${release.ertsVersion} or its major version is installed`,
+    );
+  (allowForeign ? warnings : problems).push(...native.others);
+  return { problems, warnings };
+}

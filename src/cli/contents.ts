@@ -1,0 +1,124 @@
+// A release as a list of entries, which packing edits and the checks examine.
+import { posix } from "node:path";
+import type { Bytes } from "../release/bytes";
+import { type Described, describeRelease } from "../release/describe";
+import { fail } from "../release/failure";
+import { readFile } from "../release/file-system";
+import { type NativeFile, parseNativeFile, readNativeFile } from "../release/native-file";
+import { dirname, join } from "../release/paths";
+import { isMacClutter } from "../release/unpack";
+import { fs, realpath } from "./file-system";
+
+export type FileEntry = { kind: "file"; size: number; executable: boolean } & ({ source: Bytes } | { data: Bytes });
+export type Entry = FileEntry | { kind: "directory" } | { kind: "symlink"; target: Bytes };
+
+export function fileFrom(source: Bytes): FileEntry {
+  const status = fs.stat(source) ?? fail(`${source} does not exist`);
+  if (status.kind !== "file")
+    fail(`${source} is not a regular file; a release can hold only files, directories and links`);
+  return { kind: "file", source, size: status.size, executable: (status.mode & 0o100) !== 0 };
+}
+
+export function fileOf(data: Bytes, executable = false): FileEntry {
+  return { kind: "file", data, size: data.length, executable };
+}
+
+export function contentOf(file: FileEntry): Bytes {
+  return "data" in file ? file.data : (readFile(fs, file.source) ?? fail(`${file.source} was removed meanwhile`));
+}
+
+export function nativeOf(file: FileEntry): NativeFile | null {
+  return "data" in file
+    ? parseNativeFile((at, length) => file.data.slice(at, at + length))
+    : readNativeFile(fs, file.source);
+}
+
+export class Contents {
+  /** By path from the release's root. */
+  readonly entries = new Map<Bytes, Entry>();
+  /** Links that led nowhere. */
+  readonly broken: Bytes[] = [];
+
+  set(path: Bytes, entry: Entry): void {
+    const parent = dirname(path);
+    if (parent !== "" && !this.entries.has(parent)) this.set(parent, { kind: "directory" });
+    this.entries.set(path, entry);
+  }
+
+  /** With everything under it. */
+  delete(path: Bytes): void {
+    if (this.entries.get(path)?.kind === "directory") {
+      for (const other of this.entries.keys()) if (other.startsWith(`${path}/`)) this.entries.delete(other);
+    }
+    this.entries.delete(path);
+  }
+
+  /** Follows links, those on the way too. */
+  resolve(path: Bytes): Entry | undefined {
+    let reached = "";
+    for (const name of posix.normalize(path).split("/")) {
+      reached = join(reached, name);
+      const entry = this.entries.get(reached);
+      if (entry?.kind === "symlink") reached = posix.join(dirname(reached), entry.target);
+    }
+    return this.entries.get(reached);
+  }
+
+  read(path: Bytes): Bytes | null {
+    const entry = this.resolve(path);
+    return entry?.kind === "file" ? contentOf(entry) : null;
+  }
+
+  files(under: Bytes = ""): [Bytes, FileEntry][] {
+    const prefix = under && `${under}/`;
+    return [...this.entries].filter(
+      (pair): pair is [Bytes, FileEntry] => pair[1].kind === "file" && pair[0].startsWith(prefix),
+    );
+  }
+
+  size(under?: Bytes): number {
+    return this.files(under).reduce((sum, [, file]) => sum + file.size, 0);
+  }
+
+  nativeFiles(): [Bytes, NativeFile][] {
+    return this.files().flatMap(([path, file]): [Bytes, NativeFile][] => {
+      const native = path.endsWith(".beam") ? null : nativeOf(file);
+      return native ? [[path, native]] : [];
+    });
+  }
+
+  /** Adds a file or tree at `path`. Links within it stay links; for any other, what it leads to is taken. */
+  addTree(source: Bytes, path: Bytes): void {
+    const top = realpath(source) ?? fail(`${source} does not exist`);
+    const visit = (from: Bytes, to: Bytes, ancestors: Bytes[], followed: boolean): void => {
+      const isLink = fs.lstat(from)?.kind === "symlink";
+      const real = isLink ? realpath(from) : from;
+      if (real === null) this.broken.push(to);
+      else if (isLink && !followed && real.startsWith(`${top}/`))
+        this.set(to, { kind: "symlink", target: posix.relative(dirname(from), real) || "." });
+      else if (fs.stat(real)?.kind !== "directory") this.set(to, fileFrom(real));
+      else if (ancestors.includes(real)) fail(`the link ${from} leads back to a directory that holds it; remove it`);
+      else {
+        if (to !== "") this.set(to, { kind: "directory" });
+        for (const name of fs.list(real)) {
+          if (!isMacClutter(name)) visit(`${real}/${name}`, join(to, name), [...ancestors, real], followed || isLink);
+        }
+      }
+    };
+    visit(top, path, [], false);
+  }
+}
+
+export interface Loaded extends Described {
+  contents: Contents;
+}
+
+/** Reads the release in a directory. Its wrapping folder, if any, is not part of the contents. */
+export function loadRelease(top: Bytes): Loaded {
+  const described = describeRelease(fs, top);
+  const { wrapper } = described.release;
+  const contents = new Contents();
+  if (wrapper && fs.stat(`${top}/jeringa`) && wrapper !== "jeringa") contents.addTree(`${top}/jeringa`, "jeringa");
+  contents.addTree(join(top, wrapper), "");
+  return { ...described, contents };
+}

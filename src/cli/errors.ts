@@ -1,0 +1,19 @@
+import { toText } from "../release/bytes";
+import { errorCode, isFailure, reasonOf } from "../release/failure";
+
+/** A fault in the input or the surroundings, rather than in Jeringa. Its message is meant for the user. */
+export class JeringaError extends Error {
+  override name = "JeringaError";
+}
+
+/** Inside, messages and paths are bytes; this is the edge where they become text. */
+export async function withUserErrors<T>(action: () => T | Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    if (isFailure(error)) throw new JeringaError(toText(error.message));
+    if (errorCode(error)?.startsWith("E") && "syscall" in (error as object))
+      throw new JeringaError(toText(reasonOf(error)), { cause: error });
+    throw error;
+  }
+}

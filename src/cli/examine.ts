@@ -1,0 +1,100 @@
+// inspect, verify and unpack: they read a JEDE, and never run it.
+import { type Bytes, plainText, toText } from "../release/bytes";
+import { compareVersions } from "../release/erts";
+import { fail, isFailure } from "../release/failure";
+import { runsOn } from "../release/native-file";
+import { basename } from "../release/paths";
+import { ARGS_SCRIPT_FILE, formatEntryPoint, LIBRARY_DIRECTORY } from "../release/settings";
+import type { Inspection, Verification } from "./api-types";
+import { type Jede, unpackJede } from "./archives";
+import { checkRelease } from "./checks";
+import { type Contents, type Loaded, loadRelease } from "./contents";
+import { fs, makeDirectories, remove, rename, withTemporaryDirectory } from "./file-system";
+
+function withRelease<T>(path: Bytes, use: (jede: Jede, loaded: Loaded) => T): Promise<T> {
+  return withTemporaryDirectory((directory) => use(unpackJede(path, directory), loadRelease(directory)));
+}
+
+function needsOf(contents: Contents, target: string | null): Inspection["needs"] {
+  const files = contents.nativeFiles().filter(([, file]) => target === null || runsOn(file, target));
+  const provided = new Set(files.flatMap(([path, { soname }]) => [basename(path), soname]));
+  const missing = (name: Bytes | null): name is Bytes => name !== null && !provided.has(basename(name));
+  const loader = files.map(([, { interpreter }]) => interpreter).find(missing) ?? null;
+  const libraries = files
+    .flatMap(([, { needed }]) => needed)
+    .filter((name) => missing(name) && name !== basename(loader ?? ""));
+  const glibcVersions = files
+    .flatMap(([, file]) => file.symbolVersions)
+    .flatMap((name) => /^GLIBC_([\d.]+)$/.exec(name)?.[1] ?? []);
+  // Packed relocations are asked for by name; they came with 2.36.
+  if (files.some(([, file]) => file.symbolVersions.includes("GLIBC_ABI_DT_RELR"))) glibcVersions.push("2.36");
+  return {
+    loader: loader && toText(loader),
+    sharedLibraries: [...new Set(libraries)].sort().map(toText),
+    glibc: missing("libc.so.6") ? (glibcVersions.sort(compareVersions).at(-1) ?? null) : null,
+  };
+}
+
+export function inspectJede(path: Bytes): Promise<Inspection> {
+  return withRelease(path, ({ size, launcherSize, target, payload }, { release, contents }) => {
+    const script = contents.read(ARGS_SCRIPT_FILE);
+    const { bundledErts, settings } = release;
+    return {
+      release: toText(release.name),
+      version: toText(release.version),
+      target,
+      size,
+      launcherSize,
+      payload: { ...payload, unpackedSize: contents.size(), files: contents.files().length },
+      erts: {
+        needed: release.ertsVersion,
+        bundled: bundledErts?.slice("erts-".length) ?? null,
+        size: bundledErts ? contents.size(bundledErts) : 0,
+      },
+      applications: release.applications.map(({ name, version }) => ({
+        name: toText(name),
+        version: toText(version),
+        size: release.borrowed.includes(`${name}-${version}`) ? null : contents.size(`lib/${name}-${version}`),
+      })),
+      main: settings.main && formatEntryPoint(settings.main),
+      tiers: settings.tiers,
+      argsScript: script === null ? null : toText(plainText(script)),
+      needs: needsOf(contents, target),
+      bundledLibraries: contents
+        .files(LIBRARY_DIRECTORY)
+        .map(([library]) => toText(library.slice(LIBRARY_DIRECTORY.length + 1))),
+    };
+  });
+}
+
+export async function verifyJede(path: Bytes): Promise<Verification> {
+  try {
+    return await withRelease(path, ({ target }, loaded) => {
+      const { problems, warnings } = checkRelease(loaded, target && { target, cLibrary: null });
+      if (target === null)
+        problems.unshift("what precedes the demarcation is not a Jeringa launcher; get one with `jeringa launcher`");
+      if (!((fs.stat(path)?.mode ?? 0) & 0o111)) warnings.push("the file is not executable; use chmod +x");
+      return { ok: problems.length === 0, problems: problems.map(toText), warnings: warnings.map(toText) };
+    });
+  } catch (error) {
+    if (!isFailure(error)) throw error;
+    return { ok: false, problems: [toText(error.message)], warnings: [] };
+  }
+}
+
+export async function unpackJedeTo(path: Bytes, directory: Bytes): Promise<void> {
+  const existing = fs.stat(directory);
+  if (existing && (existing.kind !== "directory" || fs.list(directory).length > 0)) {
+    fail(`${directory} exists, and is not an empty directory; choose another`);
+  }
+  makeDirectories(directory);
+  try {
+    await withTemporaryDirectory((staging) => {
+      unpackJede(path, staging);
+      for (const name of fs.list(staging)) rename(`${staging}/${name}`, `${directory}/${name}`);
+    }, directory);
+  } catch (error) {
+    if (!existing) remove(directory);
+    throw error;
+  }
+}

@@ -1,0 +1,46 @@
+// The library. Each function does what the command of the same name does, and rejects with a JeringaError on bad input.
+import { join } from "node:path";
+import { toBytes } from "../release/bytes";
+import { DEMARCATION } from "../release/jede";
+import { TARGETS } from "../release/targets";
+import type { Inspection, LauncherOptions, PackOptions, PackResult, Target, Verification } from "./api-types.js";
+import { machineNamed, readProgram } from "./assets";
+import { withUserErrors } from "./errors";
+import { inspectJede, unpackJedeTo, verifyJede } from "./examine";
+import { raw } from "./file-system";
+import { packRelease } from "./pack/pack";
+import { writeAtomically } from "./pack/write";
+
+export type * from "./api-types.js";
+export { JeringaError } from "./errors.js";
+
+export const targets: readonly Target[] = TARGETS;
+
+/** Checks a release, and makes an executable of it. */
+export function pack(options: PackOptions): Promise<PackResult> {
+  return withUserErrors(() => packRelease(options));
+}
+
+export function inspect(file: string): Promise<Inspection> {
+  return withUserErrors(() => inspectJede(toBytes(file)));
+}
+
+/** A file with faults resolves too, with `ok` false. */
+export function verify(file: string): Promise<Verification> {
+  return withUserErrors(() => verifyJede(toBytes(file)));
+}
+
+/** `directory` must be new or empty. */
+export function unpack(file: string, directory: string): Promise<void> {
+  return withUserErrors(() => unpackJedeTo(toBytes(file), toBytes(directory)));
+}
+
+/** Writes `jeringa` and `splt`, for builds that use `cat`, and returns their paths. */
+export function writeLauncher({ output, target }: LauncherOptions): Promise<{ launcher: string; splt: string }> {
+  return withUserErrors(async () => {
+    const paths = { launcher: join(output, "jeringa"), splt: join(output, "splt") };
+    await writeAtomically(toBytes(paths.launcher), 0o755, [readProgram(machineNamed(target).target, "jeringa")]);
+    await writeAtomically(toBytes(paths.splt), 0o644, [raw(DEMARCATION)]);
+    return paths;
+  });
+}

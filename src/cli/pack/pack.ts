@@ -1,0 +1,121 @@
+import { type Bytes, toBytes, toText } from "../../release/bytes";
+import { fail } from "../../release/failure";
+import { COMPRESSIONS, type Compression, DEMARCATION } from "../../release/jede";
+import {
+  ARGS_SCRIPT_FILE,
+  ENTRY_POINT_FORMS,
+  parseEntryPoint,
+  parseSettingsObject,
+  SETTINGS_FILE,
+} from "../../release/settings";
+import { MAX_BYTES, MAX_ENTRIES } from "../../release/tar-reader";
+import type { PackOptions, PackResult } from "../api-types";
+import { unpackTarball } from "../archives";
+import { type Machine, machineNamed, readProgram } from "../assets";
+import { checkRelease, ertsDirectoryOf } from "../checks";
+import { type Contents, contentOf, fileFrom, fileOf, loadRelease } from "../contents";
+import { fs, raw, realpath, withTemporaryDirectory } from "../file-system";
+import { bundleLibraries } from "../libraries/bundle";
+import { replaceErts } from "./replace-erts";
+import { trim } from "./trim";
+import { compressedTar, writeAtomically } from "./write";
+
+/** Above 19, zstd's window would outgrow the launcher's memory budget. */
+const HIGHEST_LEVEL = { zstd: 19, gzip: 9 };
+/** Up to this size the best compression takes seconds rather than minutes. */
+const SMALL_RELEASE = 64 * 2 ** 20;
+
+function checkOptions({ compression = "zstd", level, main, sysroot, bundleLibs }: PackOptions, machine: Machine): void {
+  if (!COMPRESSIONS.includes(compression)) fail(toBytes(`"${compression}" is no compression; use zstd, gzip or none`));
+  if (level !== undefined) {
+    if (compression === "none") fail("--level has no meaning with --compression none");
+    const highest = HIGHEST_LEVEL[compression];
+    if (!Number.isInteger(level) || level < 1 || level > highest)
+      fail(`--level for ${compression} is a whole number from 1 to ${highest}`);
+  }
+  if (main !== undefined && !parseEntryPoint(main))
+    fail(toBytes(`--main ${main} is no entry point; use ${ENTRY_POINT_FORMS}`));
+  if (sysroot !== undefined && !bundleLibs) fail("--sysroot only has a meaning with --bundle-libs");
+  if (bundleLibs && !machine.target.startsWith("linux"))
+    fail(`--bundle-libs is for Linux, but the target is ${machine.target}`);
+}
+
+function defaultLevel(compression: Compression, size: number): number {
+  if (compression === "gzip") return size <= SMALL_RELEASE ? 9 : 6;
+  return size <= SMALL_RELEASE ? 19 : 7;
+}
+
+function addSettings(contents: Contents, { argsScript, main, tiers }: PackOptions): void {
+  if (argsScript !== undefined) contents.set(ARGS_SCRIPT_FILE, fileOf(contentOf(fileFrom(toBytes(argsScript)))));
+  if (main === undefined && tiers === undefined) return;
+  const own = parseSettingsObject(contents.read(SETTINGS_FILE) ?? "{}");
+  const settings = { main: main ?? own.main, tiers: tiers ?? own.tiers };
+  contents.set(SETTINGS_FILE, fileOf(toBytes(`${JSON.stringify(settings, null, 2)}\n`)));
+}
+
+async function packDirectory(
+  directory: Bytes,
+  isOriginal: boolean,
+  options: PackOptions,
+  machine: Machine,
+): Promise<PackResult> {
+  const { compression = "zstd", keepTools = false, onProgress } = options;
+  const output = toBytes(options.output);
+  const launcher = readProgram(machine.target, "jeringa");
+  const loaded = loadRelease(directory);
+  const { contents, release } = loaded;
+  const earlierOutput = realpath(output);
+  for (const [path, file] of contents.files())
+    if ("source" in file && file.source === earlierOutput) contents.delete(path);
+
+  if (options.erts !== undefined) replaceErts(loaded, toBytes(options.erts));
+  const leftOut = trim(loaded, { isDirectory: isOriginal, keepTools });
+  addSettings(contents, options);
+  // With its own C library inside, the machine's does not matter.
+  const { problems, warnings } = checkRelease(
+    loaded,
+    options.bundleLibs ? { ...machine, cLibrary: null } : machine,
+    options.allowForeign,
+  );
+  if (problems.length > 0) fail(problems.join("\n"));
+  const sysroot = options.sysroot === undefined ? null : toBytes(options.sysroot);
+  const bundledLibraries = options.bundleLibs ? bundleLibraries(contents, machine.target, sysroot) : [];
+
+  const total = contents.size();
+  if (total > MAX_BYTES || contents.entries.size > MAX_ENTRIES)
+    fail("the release is over the launcher's limit of 8 GiB or 500,000 entries");
+  const level = options.level ?? defaultLevel(compression, total);
+  let done = 0;
+  const payload = compressedTar(contents, compression, level, (count) => {
+    done += count;
+    onProgress?.({ done, total });
+  });
+  return {
+    output: options.output,
+    size: await writeAtomically(output, 0o755, [launcher, raw(DEMARCATION)], payload),
+    unpackedSize: total,
+    release: toText(release.name),
+    version: toText(release.version),
+    erts: ertsDirectoryOf(contents)?.slice("erts-".length) ?? null,
+    target: machine.target,
+    compression,
+    level: compression === "none" ? null : level,
+    leftOut: leftOut.map(toText),
+    bundledLibraries,
+    warnings: warnings.map(toText),
+  };
+}
+
+export function packRelease(options: PackOptions): Promise<PackResult> {
+  const machine = machineNamed(options.target);
+  checkOptions(options, machine);
+  const input = toBytes(options.input);
+  const status = fs.stat(input) ?? fail(`${input} does not exist; give a release tarball or directory`);
+  if (status.kind === "directory") return packDirectory(input, true, options, machine);
+  if (status.identity === fs.stat(toBytes(options.output))?.identity)
+    fail(`the output would replace the input, ${input}; choose another name`);
+  return withTemporaryDirectory((directory) => {
+    unpackTarball(input, directory);
+    return packDirectory(directory, false, options, machine);
+  });
+}

@@ -1,0 +1,41 @@
+// What a release directory or tarball holds that its executable has no use for.
+import type { Bytes } from "../../release/bytes";
+import type { Loaded } from "../contents";
+
+const DEVELOPMENT_TOOLS =
+  /^erts-[^/]+\/(doc|include|lib|man|src|bin\/(erlc|dialyzer|typer|ct_run|yielding_c_fun|[^/]+\.src))$/;
+const LEFT_BY_RUNNING =
+  /^(erl_crash\.dump|log\/(erlang\.log\.\d+|run_erl\.log)|tmp\/(log|pipe|[^/]+\.runtime\.config))$/;
+
+/** Rebuilding in place leaves earlier versions, and the release's own tarball, in its directory. */
+function isStale({ release, contents }: Loaded, path: Bytes): boolean {
+  const [top = "", name, ...deeper] = path.split("/");
+  if (name === undefined) {
+    const isTarball = top.startsWith(`${release.name}-`) && top.endsWith(".tar.gz");
+    return isTarball || (top.startsWith("erts-") && release.bundledErts !== null && top !== release.bundledErts);
+  }
+  if (deeper.length > 0 || contents.entries.get(path)?.kind !== "directory") return false;
+  if (top === "releases")
+    return path !== release.versionDirectory && contents.entries.has(`${path}/${release.name}.rel`);
+  const isCurrent = release.applications.some((application) => name === `${application.name}-${application.version}`);
+  return (
+    top === "lib" && !isCurrent && release.applications.some((application) => name.startsWith(`${application.name}-`))
+  );
+}
+
+/** Returns the paths that it removed. */
+export function trim(
+  loaded: Loaded,
+  { isDirectory, keepTools }: { isDirectory: boolean; keepTools: boolean },
+): Bytes[] {
+  const { contents } = loaded;
+  const unwanted = [...contents.entries.keys()].filter(
+    (path) =>
+      (!keepTools && DEVELOPMENT_TOOLS.test(path)) ||
+      (isDirectory && (LEFT_BY_RUNNING.test(path) || isStale(loaded, path))),
+  );
+  for (const path of unwanted) contents.delete(path);
+  for (const [path, { kind }] of contents.entries)
+    if (kind === "symlink" && !contents.resolve(path)) contents.delete(path);
+  return unwanted.sort();
+}

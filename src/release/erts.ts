@@ -1,0 +1,79 @@
+// Whether an Erlang runtime suits a release. No VM is run to find out.
+import type { Bytes } from "./bytes";
+import type { Release } from "./describe";
+import { fail } from "./failure";
+import type { FileSystem } from "./file-system";
+import { basename, dirname, join } from "./paths";
+
+export interface Runtime {
+  /** The erts-X.Y directory. */
+  directory: Bytes;
+  /** Null if the directory's name does not say. */
+  version: Bytes | null;
+}
+
+export type Finder = FileSystem & { realpath(path: Bytes): Bytes | null };
+
+export function runtimeAt(directory: Bytes): Runtime {
+  const name = basename(directory);
+  return { directory, version: name.startsWith("erts-") ? name.slice("erts-".length) : null };
+}
+
+/** `root` is an OTP root, or the prefix that one was installed under. */
+export function runtimesUnder(fs: FileSystem, root: Bytes): Runtime[] {
+  return [root, `${root}/lib/erlang`].flatMap((parent) =>
+    fs
+      .list(parent)
+      .filter((name) => name.startsWith("erts-") && fs.stat(`${parent}/${name}/bin/erlexec`))
+      .map((name) => runtimeAt(join(parent, name))),
+  );
+}
+
+export function compareVersions(a: Bytes, b: Bytes): number {
+  const [left = [], right = []] = [a, b].map((version) =>
+    version.split(".").map((part) => Number.parseInt(part, 10) || 0),
+  );
+  for (let i = 0; i < Math.max(left.length, right.length); i++) {
+    if (left[i] !== right[i]) return (left[i] ?? -1) - (right[i] ?? -1);
+  }
+  return 0;
+}
+
+const major = (version: Bytes): Bytes => version.split(".", 1)[0] ?? "";
+
+function missingApplications(fs: FileSystem, { directory }: Runtime, release: Release): Bytes[] {
+  return release.borrowed.filter((name) => !fs.stat(`${dirname(directory)}/lib/${name}`));
+}
+
+/** The exact version, or else the newest of its major version. */
+export function bestRuntime(fs: FileSystem, candidates: Runtime[], release: Release): Runtime | undefined {
+  const usable = candidates
+    .filter(({ version }) => version === null || major(version) === major(release.ertsVersion))
+    .filter((runtime) => missingApplications(fs, runtime, release).length === 0);
+  return (
+    usable.find(({ version }) => version === release.ertsVersion) ??
+    usable.sort((a, b) => compareVersions(b.version ?? "", a.version ?? ""))[0]
+  );
+}
+
+export function describeMismatch(fs: FileSystem, found: Runtime[], release: Release): Bytes {
+  const describe = (runtime: Runtime): Bytes => {
+    const missing = missingApplications(fs, runtime, release);
+    return `${runtime.version ?? "one"} in ${runtime.directory}${missing.length > 0 ? ` (its OTP lacks ${missing.join(", ")})` : ""}`;
+  };
+  const needed = `the release needs ERTS ${release.ertsVersion}, or another ${major(release.ertsVersion)}.x`;
+  return `${needed}; found ${[...new Set(found.map(describe))].join(", ") || "none"}`;
+}
+
+/** The runtime at a `path` that the user gave with `option`. */
+export function runtimeFromOption(fs: Finder, option: string, path: Bytes, release: Release): Runtime {
+  const advice = "give an erts-X.Y directory or an OTP root";
+  const directory = fs.realpath(path) ?? fail(`${option} ${path} does not exist; ${advice}`);
+  const inside = runtimesUnder(fs, directory);
+  const found = inside.length === 0 && fs.stat(`${directory}/bin/erlexec`) ? [runtimeAt(directory)] : inside;
+  if (found.length === 0) fail(`${option} ${path} holds no ERTS (no bin/erlexec); ${advice}`);
+  return (
+    bestRuntime(fs, found, release) ??
+    fail(`cannot use ${option} ${path}: ${describeMismatch(fs, found, release)}; give a matching one`)
+  );
+}
