@@ -3,7 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "pages.h"
 #include "zlib.h"
+#define ZSTD_STATIC_LINKING_ONLY
 #include "zstd.h"
 
 enum { GZIP_WINDOW_BITS = 16 + MAX_WBITS, LARGEST_ZSTD_WINDOW_LOG = 30 };
@@ -15,6 +17,16 @@ struct Decoder {
   ZSTD_DCtx *zstd;
 };
 
+static void *allocate_window(void *opaque, size_t size) {
+  (void)opaque;
+  return allocate_pages(size);
+}
+
+static void free_window(void *opaque, void *window) {
+  (void)opaque;
+  free_pages(window);
+}
+
 Decoder *decoder_new(Format format) {
   Decoder *decoder = calloc(1, sizeof *decoder);
   if (!decoder) return NULL;
@@ -22,7 +34,7 @@ Decoder *decoder_new(Format format) {
   bool ready = true;
   if (format == FORMAT_GZIP) ready = inflateInit2(&decoder->gzip, GZIP_WINDOW_BITS) == Z_OK;
   if (format == FORMAT_ZSTD) {
-    decoder->zstd = ZSTD_createDCtx();
+    decoder->zstd = ZSTD_createDCtx_advanced((ZSTD_customMem){allocate_window, free_window, NULL});
     ready = decoder->zstd != NULL;
     if (ready) ZSTD_DCtx_setParameter(decoder->zstd, ZSTD_d_windowLogMax, LARGEST_ZSTD_WINDOW_LOG);
   }

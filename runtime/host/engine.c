@@ -4,11 +4,13 @@
 #include <string.h>
 #include <time.h>
 
+#include "heap.h"
+
 static double deadline;
 static bool deadline_passed;
 
 JSContext *engine_start(void) {
-  JSRuntime *runtime = JS_NewRuntime();
+  JSRuntime *runtime = JS_NewRuntime2(&heap_functions, NULL);
   JSContext *ctx = runtime ? JS_NewContextRaw(runtime) : NULL;
   if (!ctx) return NULL;
   /* Reference counting frees nearly everything; a warm start ends before looking for cycles pays. */
@@ -26,7 +28,7 @@ JSValue engine_run(JSContext *ctx, const Chunk *chunk) {
 static JSValue host_load_chunk(JSContext *ctx, const Argument *args) {
   /* The core does without these, and every start would pay for them. */
   static bool extended;
-  if (!extended && (JS_AddIntrinsicTypedArrays(ctx) || JS_AddIntrinsicDate(ctx))) return JS_EXCEPTION;
+  if (!extended && JS_AddIntrinsicTypedArrays(ctx)) return JS_EXCEPTION;
   extended = true;
   for (const Chunk *chunk = chunks; chunk->name; chunk++) {
     if (strcmp(chunk->name, args[0].bytes) == 0) return engine_run(ctx, chunk);

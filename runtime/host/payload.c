@@ -76,6 +76,14 @@ static JSValue host_to_array(JSContext *ctx, const Argument *args) {
   return JS_NewUint8ArrayCopy(ctx, (const uint8_t *)args[0].bytes, args[0].length);
 }
 
+static JSValue host_sum(JSContext *ctx, const Argument *args) {
+  int64_t sum = 0;
+  for (size_t i = (size_t)args[1].integer; i < (size_t)args[2].integer && i < args[0].length; i++) {
+    sum += (unsigned char)args[0].bytes[i];
+  }
+  return JS_NewInt64(ctx, sum);
+}
+
 const Binding payload_bindings[] = {
     {"digest", "s", host_digest},
     {"digestFile", "ii", host_digest_file},
@@ -85,5 +93,6 @@ const Binding payload_bindings[] = {
     {"closeStream", "i", host_close_stream},
     {"fromArray", "s", host_from_array},
     {"toArray", "s", host_to_array},
+    {"sum", "sii", host_sum},
     {0},
 };

@@ -6,7 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { CHUNK_SIZE = 256 * 1024, CHUNK_COUNT = 16, INPUT_SIZE = 128 * 1024 };
+#include "../codec/pages.h"
+
+enum { CHUNK_SIZE = 256 * 1024, CHUNK_COUNT = 15, INPUT_SIZE = 128 * 1024 };
 
 struct Pipeline {
   int fd;
@@ -78,10 +80,11 @@ static void *work(void *pipeline) {
 }
 
 Pipeline *pipeline_start(int fd, off_t offset, Format format) {
-  Pipeline *p = calloc(1, sizeof *p);
+  Pipeline *p = allocate_pages(sizeof *p);
   if (!p) return NULL;
+  memset(p, 0, offsetof(Pipeline, input_bytes));
   if (!(p->decoder = decoder_new(format))) {
-    free(p);
+    free_pages(p);
     return NULL;
   }
   p->fd = fd;
@@ -115,5 +118,5 @@ void pipeline_stop(Pipeline *p) {
   pthread_mutex_unlock(&p->mutex);
   if (p->threaded) pthread_join(p->worker, NULL);
   decoder_free(p->decoder);
-  free(p);
+  free_pages(p);
 }

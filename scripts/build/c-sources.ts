@@ -38,6 +38,7 @@ function decoders(platform: Platform): Unit[] {
     ...units(`${ZSTD}/lib/common`, zstdCommon, ZSTD_FLAGS),
     ...units(`${ZSTD}/lib/decompress`, [...cFiles(`${ZSTD}/lib/decompress`), ...zstdAssembly], ZSTD_FLAGS),
     ownUnit("codec/decoder.c"),
+    ownUnit("codec/pages.c"),
   ];
 }
 

@@ -17,6 +17,7 @@ import type { Target } from "../../src/release/targets";
 import { bytecodeCompilerUnits, launcherUnits, OWN_FLAGS } from "./c-sources";
 import { lua51 } from "./fengari-patches";
 import { notices } from "./notices";
+import { leanTarHeaders } from "./tar-stream-patches";
 import { buildProgram, compile, HOST_TARGET, link } from "./zig";
 
 export const VERSION: string = JSON.parse(readFileSync("package.json", "utf8")).version;
@@ -47,7 +48,7 @@ async function bundle(entry: string): Promise<string> {
     },
     alias: { b4a: "./src/launcher/extraction/b4a.ts" },
     external: ["fs", "os"],
-    plugins: [lua51],
+    plugins: [lua51, leanTarHeaders],
     logLevel: "error",
   });
   return outputFiles.map(({ text }) => text).join("");

@@ -30,6 +30,8 @@ export interface PackOptions {
   keepTools?: boolean;
   /** Only warn of NIFs and port programs that are for other machines. */
   allowForeign?: boolean;
+  /** Boot sooner, with lower limits on processes and ports, and larger files on disk. */
+  quickStart?: boolean;
   bundleLibs?: boolean;
   /** Where `bundleLibs` looks, instead of "/". */
   sysroot?: string;

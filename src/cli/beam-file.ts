@@ -26,15 +26,19 @@ function atomsOf(table: Bytes): Bytes[] {
   return atoms;
 }
 
-/** "name/arity" for each exported function; null if the file is no module. */
-export function exportsOf(beam: Bytes): Bytes[] | null {
-  let file = beam;
+/** Null if the file is no module. */
+export function uncompressedBeam(beam: Bytes): Bytes | null {
   try {
-    if (beam.startsWith("\x1f\x8b")) file = gunzipSync(raw(beam)).toString("latin1");
+    const file = beam.startsWith("\x1f\x8b") ? gunzipSync(raw(beam)).toString("latin1") : beam;
+    return file.startsWith("FOR1") ? file : null;
   } catch {
     return null;
   }
-  const chunks = chunksOf(file.startsWith("FOR1") ? file : "");
+}
+
+/** "name/arity" for each exported function; null if the file is no module. */
+export function exportsOf(beam: Bytes): Bytes[] | null {
+  const chunks = chunksOf(uncompressedBeam(beam) ?? "");
   const [names, table] = [chunks.get("AtU8") ?? chunks.get("Atom"), chunks.get("ExpT")];
   if (!names || !table) return null;
   const atoms = atomsOf(names);

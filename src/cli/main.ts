@@ -56,6 +56,7 @@ const PACK_OPTIONS = {
     describe: "how to compress the release",
   },
   level: { type: "number", requiresArg: true, describe: "1-19 for zstd, 1-9 for gzip [default: by size]" },
+  "quick-start": flag("boot sooner: at most 32768 processes and 4096 ports, uncompressed modules"),
   "keep-tools": flag("keep erlc, dialyzer, typer and the like"),
   "allow-foreign": flag("only warn of NIFs and port programs for other machines"),
   ...STYLE,

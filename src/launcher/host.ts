@@ -64,8 +64,10 @@ export interface Host extends FileSystem {
   closeStream(stream: number): void;
   fromArray(array: Uint8Array): Bytes;
   toArray(bytes: Bytes): Uint8Array;
+  /** Adds up the bytes in a range. */
+  sum(array: Uint8Array, start: number, end: number): number;
 
-  /** Runs a bytecode chunk and returns its exports. Typed arrays and Date exist from then on. */
+  /** Runs a bytecode chunk and returns its exports. Typed arrays exist from then on. */
   loadChunk(name: string): unknown;
   /** False if `task` was stopped for taking too long. Past the memory limit, allocations throw. */
   runLimited(milliseconds: number, memoryBytes: number, task: () => void): boolean;

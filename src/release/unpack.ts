@@ -1,7 +1,7 @@
 import type { Bytes } from "./bytes";
 import { errorCode, fail, tolerating } from "./failure";
 import type { FileSystem } from "./file-system";
-import { dirname, segments } from "./paths";
+import { basename, dirname, segments } from "./paths";
 import type { TarHeader } from "./tar-header";
 import type { ChunkSource } from "./tar-reader";
 import { TarReader } from "./tar-reader";
@@ -35,13 +35,18 @@ export function withReader<T>(archive: Archive, use: (reader: TarReader) => T): 
 
 /** The path relative to the archive's top, or null if it leads outside. */
 export function innerPath(name: Bytes): Bytes | null {
+  // Nearly every name is already plain, and this runs for each entry.
+  const plain = name.startsWith("./") ? name.slice(2) : name;
+  const wrapped = `/${plain}/`;
+  if (!wrapped.includes("//") && !wrapped.includes("/.")) return plain;
   const names = segments(name);
   return name.startsWith("/") || names.includes("..") ? null : names.join("/");
 }
 
 /** What macOS's tar and Finder add. */
 export function isMacClutter(path: Bytes): boolean {
-  return /(^|\/)(\._[^/]*|\.DS_Store)$|^__MACOSX(\/|$)/.test(path);
+  const name = basename(path);
+  return name.startsWith("._") || name === ".DS_Store" || path === "__MACOSX" || path.startsWith("__MACOSX/");
 }
 
 /** Follows a link through the others, since `a -> .` and `b -> a/..` each look harmless alone. */

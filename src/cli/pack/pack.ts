@@ -16,6 +16,7 @@ import { checkRelease, ertsDirectoryOf } from "../checks";
 import { type Contents, contentOf, fileFrom, fileOf, loadRelease } from "../contents";
 import { fs, raw, realpath, withTemporaryDirectory } from "../file-system";
 import { bundleLibraries } from "../libraries/bundle";
+import { tuneForQuickStart } from "./quick-start";
 import { replaceErts } from "./replace-erts";
 import { trim } from "./trim";
 import { compressedTar, writeAtomically } from "./write";
@@ -71,6 +72,7 @@ async function packDirectory(
   if (options.erts !== undefined) replaceErts(loaded, toBytes(options.erts));
   const leftOut = trim(loaded, { isDirectory: isOriginal, keepTools });
   addSettings(contents, options);
+  if (options.quickStart) tuneForQuickStart(loaded);
   // With its own C library inside, the machine's does not matter.
   const { problems, warnings } = checkRelease(
     loaded,

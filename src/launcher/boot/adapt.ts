@@ -12,6 +12,7 @@ import { atom } from "../../release/etf";
 import type { EntryPoint } from "../../release/settings";
 import { startKernelWithCookie } from "./cookie";
 import { callEntryPoint } from "./entry-point";
+import { withPreloading } from "./preload";
 
 export interface BootOptions {
   main: EntryPoint | null;
@@ -43,7 +44,7 @@ function adaptStep(step: Instruction, options: BootOptions): Instruction[] {
 }
 
 export function adaptBootScript({ id, instructions }: BootScript, options: BootOptions): BootScript {
-  const adapted = instructions.flatMap((step) => adaptStep(step, options));
+  const adapted = withPreloading(instructions, options.main).flatMap((step) => adaptStep(step, options));
   return { id, instructions: options.main ? [...adapted, callEntryPoint(options.main)] : adapted };
 }
 
