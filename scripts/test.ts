@@ -12,7 +12,7 @@ await ensureInstalled([
   program("unshare", "util-linux"),
   program("qemu-aarch64-static", "qemu-user-static"),
   program("busybox", "busybox", { "apt-get": "busybox-static" }),
-  ...["bzip2", "git", "make", "openssl", "strace", "zip", "zstd"].map((name) => program(name)),
+  ...["bzip2", "git", "make", "strace", "zip", "zstd"].map((name) => program(name)),
 ]);
 await buildAll(TARGETS);
 

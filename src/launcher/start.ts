@@ -59,6 +59,7 @@ function contextFor(
     erts,
     adaptedBoot: adaptedBoot && `${directory}/${adaptedBoot.slice(0, -".boot".length)}`,
     systemCode,
+    unstatedHome: environment.has("HOME") ? null : homeDirectory(environment),
     terminal: { stdin: host.isTerminal(STDIN), stdout: host.isTerminal(STDOUT), stderr: host.isTerminal(STDERR) },
     exists: (path) => host.stat(path) !== null,
     read,

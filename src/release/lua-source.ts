@@ -6,5 +6,7 @@ export const CHUNK_NAME = `=${ARGS_SCRIPT_FILE}`;
 
 /** As the `lua` program does, this skips a first line that starts with "#". */
 export function luaSource(file: Bytes): Bytes {
-  return plainText(file).replace(/^#[^\n]*/, "");
+  const source = plainText(file).replace(/^#[^\n]*/, "");
+  // Lua takes a leading escape for compiled code, and would refuse that without naming the file.
+  return source.startsWith("\x1b") ? ` ${source}` : source;
 }

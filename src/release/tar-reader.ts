@@ -108,10 +108,11 @@ export class TarReader {
   /** Runs through the archive reading only sizes: many times quicker than `next` at finding one over the limits. */
   checkLimits(): void {
     for (let block = this.nextBlock(); block; block = this.nextBlock()) {
+      if (block[0] === 0) continue;
       const type = block[TYPE_FIELD] ?? 0;
       const field = this.fromArray(block.subarray(SIZE_FIELD.start, SIZE_FIELD.end));
       const size = type === DIRECTORY_TYPE ? 0 : Number.parseInt(field, 8);
-      // The end, or a form that only the full decoder reads. It enforces the limits too.
+      // A form that only the full decoder reads. It enforces the limits too.
       if (!(size >= 0)) return;
       this.expectBody(size);
       if (!EXTENSION_TYPES.has(type)) this.count(size);

@@ -57,6 +57,7 @@ describe("a faulty script", () => {
   it.each([
     ["a syntax error", body("return = 1"), /jeringa\/args:3: unexpected symbol/],
     ["a syntax error after CRLF", "--\r\n--\r\nx = = 1", /jeringa\/args:3:/],
+    ["compiled code", "\x1bLuaQ", /jeringa\/args:1:/],
     ["a run-time error", body("return args.a.b"), /jeringa\/args:3: attempt to index field 'a'/],
     ["error() without a place", body('error("stop", 0)'), /jeringa\/args:3: stop/],
     ["error() with a table", body("error({})"), /jeringa\/args:3: table/],

@@ -97,11 +97,12 @@ describe("a VM argument from the command line", () => {
     ).toBe("true");
   });
 
-  it("is refused when it names an args file that is missing or circular", async () => {
+  it("is refused when it names an args file that is missing, circular or not text", async () => {
     const app = appOf("minimal");
-    writeFiles(app.directory, { loop: "-args_file loop" });
+    writeFiles(app.directory, { loop: "-args_file loop", nul: "-a\0 -b" });
     expectRefusal(await app.run(words("-- -args_file none")), "none does not exist");
     expectRefusal(await app.run(words("-- -args_file loop")), "includes itself");
+    expectRefusal(await app.run(words("-- -args_file nul")), "NUL byte");
   });
 });
 

@@ -194,6 +194,21 @@ describe("removing", () => {
     expect(current.extractions()).toHaveLength(1);
   });
 
+  it("--prune understands an extraction in format 1, whichever launcher made it", async () => {
+    const app = appOf("minimal");
+    await app.root();
+    const manifest = "dmeta\0drelease\0frelease/old.beam\0fmeta/record.json\0fmeta/manifest\0";
+    const files = {
+      "meta/manifest": manifest,
+      "meta/record.json": "{}",
+      "release/old.beam": "",
+      "seal.json": "{}",
+      libraries: "",
+    };
+    const old = writeFiles(join(app.store, "probe@0.1@0123456789abcdef"), files);
+    expect(await app.output(["--prune", "--"])).toBe(`removed ${old}\n`);
+  });
+
   it("--uninstall removes this one, unless it is running", async () => {
     const app = appOf("minimal", ERLANG_MAIN);
     const running = app.start(WAIT);

@@ -1,4 +1,5 @@
 import { copyFileSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { userInfo } from "node:os";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { appOf, ELIXIR_MAIN, ERLANG_MAIN, writeFiles } from "../support/apps.js";
@@ -67,6 +68,11 @@ describe("the surroundings", () => {
       expect(await output(join(odd, "my app"), ["-w", "work", "--", ...vm, "--", "a"], options)).toBe(expected);
     }
     expect(readdirSync(odd).sort()).toEqual(["my app", "work"]);
+  });
+
+  it("may lack HOME, and the VM still learns the user's home directory", async () => {
+    const home = await appOf("rebar").evaluate("init:get_argument(home)", { env: { HOME: undefined } });
+    expect(home).toBe(`{ok,[["${userInfo().homedir}"]]}`);
   });
 
   it("may have a working directory that is not UTF-8", async () => {

@@ -45,7 +45,7 @@ export function arm64Sysroot() {
       stdio: "pipe",
     });
   apt("update");
-  apt("install", "--yes", "--download-only", "--no-install-recommends", "erlang-base", "erlang-crypto");
+  apt("install", "--yes", "--download-only", "--no-install-recommends", "erlang-base", "erlang-crypto", "erlang-asn1");
   const archives = join(work, "cache/archives");
   for (const name of readdirSync(archives).filter((file) => file.endsWith(".deb")))
     execFileSync("dpkg-deb", ["-x", join(archives, name), join(work, "root")]);

@@ -1,10 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { writeFiles } from "../support/apps.js";
 import { REPO } from "../support/locations.js";
-import { output, temporaryDirectory } from "../support/processes.js";
+import { output, start, temporaryDirectory } from "../support/processes.js";
 import { arm64Sysroot, fixture, hasApt, jeringaJson, packed } from "../support/tool.js";
 
 const QEMU = execFileSync("sh", ["-c", "command -v qemu-aarch64-static"], { encoding: "utf8" }).trim();
@@ -67,7 +67,11 @@ it("linux-arm64 runs Debian's arm64 Erlang, cross-packed with its libraries", as
   const line = `${MOUNT} && printf %s "$1" > /proc/sys/fs/binfmt_misc/register && shift && exec "$@"`;
   const source =
     'io:format("~.7s ~w", [erlang:system_info(system_architecture), binary:first(crypto:hash(sha256, "abc"))])';
-  const command = [app.path, "eval", source];
+  // qemu does not notice code that the JIT writes through a second mapping; perf support makes it use one.
+  const command = [app.path, "--", "+JPperf", "map", "--", "eval", source];
   const args = [...PRIVATE_BINFMT, line, "sh", `:arm64:M::${AARCH64}:${QEMU}:F`, ...command];
-  expect(await output("unshare", args, app.options({ env: { PATH: process.env.PATH } }))).toBe("aarch64 186");
+  const running = start("unshare", args, app.options({ input: "", env: { PATH: process.env.PATH } }));
+  const result = await running.done;
+  rmSync(`/tmp/perf-${running.pid}.map`, { force: true });
+  expect(result).toMatchObject({ status: 0, stdout: "aarch64 186" });
 });

@@ -48,18 +48,22 @@ function tarOf(contents: Contents, onBytes: (count: number) => void): AsyncItera
   return archive as AsyncIterable<Uint8Array>;
 }
 
-export function compressedTar(
+/** Reads no file until its first chunk is asked for. */
+export async function* compressedTar(
   contents: Contents,
   compression: Compression,
   level: number,
   onBytes: (count: number) => void,
 ): AsyncIterable<Uint8Array> {
   const tar = tarOf(contents, onBytes);
-  if (compression !== "gzip") return compression === "zstd" ? compressZstd(tar, level) : tar;
-  const gzip = createGzip({ level });
-  // A failure also ends the gzip stream, and its reader reports it.
-  pipeline(Readable.from(tar), gzip).catch(() => {});
-  return gzip;
+  if (compression === "gzip") {
+    const gzip = createGzip({ level });
+    // A failure also ends the gzip stream, and its reader reports it.
+    pipeline(Readable.from(tar), gzip).catch(() => {});
+    yield* gzip;
+  } else {
+    yield* compression === "zstd" ? compressZstd(tar, level) : tar;
+  }
 }
 
 /** The file appears whole or not at all. Returns its size. */

@@ -108,7 +108,7 @@ export function runArgsScript(file: Bytes, args: Bytes[], context: ScriptContext
   lua_pushcfunction(L, withPlace);
   lua_pushcfunction(L, () => {
     if (!compile(L, source, CHUNK_NAME)) {
-      outcome = stringAt(L, -1) ?? `${ARGS_SCRIPT_FILE}: cannot be compiled`;
+      outcome = stringAt(L, -1) ?? "";
       return 0;
     }
     lua_call(L, 0, 0);

@@ -27,6 +27,8 @@ export interface Context {
   adaptedBoot: Bytes | null;
   /** kernel's and stdlib's ebin, relative to `lib`. */
   systemCode: Bytes[];
+  /** The user's home directory, if HOME does not say. */
+  unstatedHome: Bytes | null;
   terminal: { stdin: boolean; stdout: boolean; stderr: boolean };
 
   exists(path: Bytes): boolean;

@@ -32,6 +32,8 @@ function defaultArguments(planning: Planning, conventions: Conventions): Bytes[]
     ...bootFlags(planning, conventions),
     ...(config ? ["-config", config] : []),
     ...(isUtf8(planning.root) ? [] : ["+fnl"]),
+    // erlexec takes it from HOME, and without it OTP 25 cannot start distribution.
+    ...(planning.unstatedHome ? ["-home", planning.unstatedHome] : []),
     // Before vm.args, whose own +B or -noinput then wins.
     ...shell.flags,
     ...(vmArgs ? ["-args_file", vmArgs] : []),

@@ -53,6 +53,8 @@ export function readArgsFile(reader: Reader, path: Bytes, depth = 0): ArgsFile {
   if (depth > MAX_NESTING) fail(`the VM arguments file ${path} includes itself; remove that -args_file`);
   const file = reader.read(path) ?? fail(`the VM arguments file ${path} does not exist; correct the path`);
   const plain = plainText(file);
+  if (plain.includes("\0"))
+    fail(`the VM arguments file ${path} holds a NUL byte, where the VM would stop reading; remove it`);
   // To erlexec, a comment ends only at LF.
   const text = plain.includes("\n") ? plain : plain.replaceAll("\r", "\n");
   let isUsableAsIs = text === file;
