@@ -10,6 +10,9 @@ import type { EntryPoint } from "../../release/settings";
 const words = (text: string): string[] => text.trim().split(/\s+/);
 const elixir = (text: string): string[] => words(text).map((name) => `Elixir.${name}`);
 
+/** A batch is held in memory until all of it is compiled; larger ones measure slower. */
+const BATCH_SIZE = 40;
+
 /** Every boot file loads these first, though only evaluating Erlang needs them. */
 const EVALUATOR = words("erl_eval erl_lint");
 const LOADED_BY_EVALUATING = [...EVALUATOR, ...words("erl_internal orddict ordsets otp_internal")];
@@ -51,7 +54,7 @@ function modulesOf({ kind, operands }: Instruction): Bytes[] {
 const load = (modules: Bytes[]): Instruction => instruction("primLoad", modules.map(atom));
 
 /** A code path, and those of `wanted` that the instructions would load in embedded mode. */
-function batch(instructions: Instruction[], wanted: Set<Bytes>): Instruction[] {
+function batches(instructions: Instruction[], wanted: Set<Bytes>): Instruction[] {
   const directories = new Set<Bytes>();
   const modules: Bytes[] = [];
   let path: Bytes[] = [];
@@ -61,7 +64,9 @@ function batch(instructions: Instruction[], wanted: Set<Bytes>): Instruction[] {
     if (present.length > 0) for (const directory of path) directories.add(directory);
     modules.push(...present);
   }
-  return modules.length === 0 ? [] : [instruction("path", [...directories]), load(modules)];
+  const count = Math.ceil(modules.length / BATCH_SIZE);
+  const loads = Array.from({ length: count }, (_, index) => load(modules.filter((_module, i) => i % count === index)));
+  return count === 0 ? [] : [instruction("path", [...directories]), ...loads];
 }
 
 /** init always carries out the primLoads before kernel_load_completed, and those after it only in embedded mode. */
@@ -79,8 +84,7 @@ export function withPreloading(instructions: Instruction[], main: EntryPoint | n
     ...always.map((step) =>
       step.kind === "primLoad" ? load(modulesOf(step).filter((module) => !isDeferred(module))) : step,
     ),
-    // Apart from the first batch: one larger batch measures slower.
-    ...batch(rest, wanted),
+    ...batches(rest, wanted),
     instruction("kernel_load_completed"),
     path,
     load(always.flatMap(modulesOf).filter(isDeferred)),
