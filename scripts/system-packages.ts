@@ -39,6 +39,13 @@ export function otpApplication(name: string): Need {
   };
 }
 
+/** It must run in a root with no libraries. */
+export const STATIC_BUSYBOX: Need = {
+  name: "a static busybox",
+  isMet: () => succeeds("sh", "-c", 'path=$(command -v busybox) && ! ldd "$path"'),
+  packages: { usual: "busybox", "apt-get": "busybox-static" },
+};
+
 export const BEAM_TOOLS = [
   program("erl", "erlang", { "apt-get": "erlang-base erlang-dev" }),
   program("rebar3", "rebar3", { dnf: "erlang-rebar3" }),

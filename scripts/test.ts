@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { TARGETS } from "../src/release/targets";
 import { buildAll } from "./build/all";
-import { BEAM_TOOLS, ensureInstalled, otpApplication, program } from "./system-packages";
+import { BEAM_TOOLS, ensureInstalled, otpApplication, program, STATIC_BUSYBOX } from "./system-packages";
 
 await ensureInstalled([
   ...BEAM_TOOLS,
@@ -11,7 +11,7 @@ await ensureInstalled([
   program("script", "util-linux", { "apt-get": "bsdutils" }),
   program("unshare", "util-linux"),
   program("qemu-aarch64-static", "qemu-user-static"),
-  program("busybox", "busybox", { "apt-get": "busybox-static" }),
+  STATIC_BUSYBOX,
   ...["bzip2", "git", "make", "strace", "zip", "zstd"].map((name) => program(name)),
 ]);
 await buildAll(TARGETS);

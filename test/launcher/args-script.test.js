@@ -42,6 +42,11 @@ describe("process_args", () => {
     expect((await scripted(script).plan(["--", "--", "a"])).argv.slice(-2)).toEqual(["-extra", "a"]);
   });
 
+  it("copes with as many arguments as a command line can hold", async () => {
+    const args = Array.from({ length: 70_000 }, (_, index) => String(index));
+    expect((await scripted(IDENTITY).plan(["--", "--", ...args])).argv.slice(-args.length).join()).toBe(args.join());
+  });
+
   it("has no files, processes or modules", async () => {
     const script = `local names = {}
       for name in pairs(os) do names[#names + 1] = name end

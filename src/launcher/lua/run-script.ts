@@ -36,6 +36,8 @@ import { createSandbox } from "./sandbox";
 import { compile, fromArray, pushList, pushString, setField, stringAt, toArray, typeNameAt } from "./stack";
 
 const TIME_LIMIT_MS = 2000;
+/** Merely copying the arguments that xargs can give would use the limit up. */
+const EXTRA_MS_PER_ARGUMENT = 0.2;
 const MEMORY_LIMIT = 256 << 20;
 const LONGEST_TRACE = 50;
 
@@ -126,7 +128,7 @@ export function runArgsScript(file: Bytes, args: Bytes[], context: ScriptContext
       outcome = `${definitionPlace(L, 1)}: process_args must return a list of strings, but returned ${outcome}`;
     return 0;
   });
-  const finished = host.runLimited(TIME_LIMIT_MS, MEMORY_LIMIT, () => {
+  const finished = host.runLimited(TIME_LIMIT_MS + EXTRA_MS_PER_ARGUMENT * args.length, MEMORY_LIMIT, () => {
     if (lua_pcall(L, 0, 0, 1) !== LUA_OK) outcome = stringAt(L, -1) ?? `${ARGS_SCRIPT_FILE}: out of memory`;
   });
   if (!finished) refuse(`${currentPlace(L)}: still running after ${TIME_LIMIT_MS / 1000} seconds`);

@@ -3,8 +3,8 @@
 import { type Bytes, isUtf8 } from "../../release/bytes";
 import { fail } from "../../release/failure";
 import type { Conventions, Planning } from "./context";
-import { modeFlags } from "./relx";
-import { type Flag, groupFlags, readArgsFile, splitArgsFile } from "./vm-flags";
+
+import { type Flag, groupFlags, modeFlags, readArgsFile, splitArgsFile } from "./vm-flags";
 
 interface Node {
   distribution: Bytes;

@@ -3,6 +3,7 @@ import { type Bytes, plainText } from "../../release/bytes";
 import { fail } from "../../release/failure";
 import type { Conventions, Planning } from "./context";
 import { substitute } from "./substitute";
+import { modeFlags } from "./vm-flags";
 
 /** Finds vm.args or sys.config, and expands it where the release or the user asks for that. */
 function configurationFile(planning: Planning, name: Bytes, variable: string): Bytes | null {
@@ -22,12 +23,6 @@ function configurationFile(planning: Planning, name: Bytes, variable: string): B
 function configArgument(planning: Planning, path: Bytes): Bytes {
   const readable = path.endsWith(".config") ? path : planning.generate("sys.config", planning.read(path) ?? "");
   return readable.slice(0, -".config".length);
-}
-
-export function modeFlags(variable: string, mode: Bytes | undefined): Bytes[] {
-  if (!mode) return [];
-  if (mode !== "embedded" && mode !== "interactive") fail(`${variable} is "${mode}"; use embedded or interactive`);
-  return ["-mode", mode];
 }
 
 export function relxConventions(planning: Planning): Conventions {

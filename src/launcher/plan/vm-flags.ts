@@ -73,3 +73,10 @@ export function readArgsFile(reader: Reader, path: Bytes, depth = 0): ArgsFile {
 export function hasFlag(flags: Flag[], ...names: Bytes[]): boolean {
   return flags.some((flag) => names.includes(flag[0]));
 }
+
+/** `mode` is the value of the user's `variable`. */
+export function modeFlags(variable: string, mode: Bytes | undefined): Bytes[] {
+  if (!mode) return [];
+  if (mode !== "embedded" && mode !== "interactive") fail(`${variable} is "${mode}"; use embedded or interactive`);
+  return ["-mode", mode];
+}
