@@ -43,6 +43,10 @@ function unpackPayload(fd: number, payload: Payload, destination: Bytes): void {
 const nativeHeader = (fd: number): NativeFile | null =>
   parseNativeFile((position, length) => fs.read(fd, position, length));
 
+export function isJede(path: Bytes): boolean {
+  return withFile(fs, path, (fd) => nativeHeader(fd) !== null && find(fd, DEMARCATION) >= 0) ?? false;
+}
+
 export function unpackTarball(path: Bytes, destination: Bytes): Payload {
   return reading(path, (fd) => {
     if (nativeHeader(fd))

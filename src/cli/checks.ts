@@ -76,6 +76,15 @@ function checkMain(contents: Contents): Bytes[] {
   ];
 }
 
+function warnOfNamedTool({ release, contents }: Loaded): Bytes[] {
+  if (!parseSettings(contents.read(SETTINGS_FILE)).main) return [];
+  const path = `${release.versionDirectory}/vm.args`;
+  const namesNode = /^[ \t]*-s?name\s/m.test(contents.read(`${path}.src`) ?? contents.read(path) ?? "");
+  return namesNode
+    ? ["vm.args names a node, so only one copy of the tool can run at a time; remove its -sname or -name"]
+    : [];
+}
+
 function checkNativeCode(contents: Contents, machine: Machine): { erts: Bytes[]; others: Bytes[] } {
   const files = contents.nativeFiles().filter(([, { system }]) => system !== "windows");
   const isErts = (path: Bytes): boolean => path.startsWith("erts-");
@@ -127,6 +136,7 @@ export function checkRelease(loaded: Loaded, machine: Machine | null, allowForei
     warnings.push(
       `the release has no ERTS, so it runs only where ERTS ${release.ertsVersion} or its major version is installed`,
     );
+  warnings.push(...warnOfNamedTool(loaded));
   (allowForeign ? warnings : problems).push(...native.others);
   return { problems, warnings };
 }

@@ -1,5 +1,6 @@
 // Gives planning its view of the world.
 import type { Bytes } from "../release/bytes";
+import { fail } from "../release/failure";
 import { readFile } from "../release/file-system";
 import { chunk } from "./chunks/load";
 import type { CommandLine } from "./command-line";
@@ -60,6 +61,9 @@ function contextFor(
     adaptedBoot: adaptedBoot && `${directory}/${adaptedBoot.slice(0, -".boot".length)}`,
     systemCode,
     unstatedHome: environment.has("HOME") ? null : homeDirectory(environment),
+    currentDirectory:
+      host.realpath(".") ??
+      fail("the current directory no longer exists, and the Erlang runtime needs one; cd to another"),
     terminal: { stdin: host.isTerminal(STDIN), stdout: host.isTerminal(STDOUT), stderr: host.isTerminal(STDERR) },
     exists: (path) => host.stat(path) !== null,
     read,

@@ -41,7 +41,7 @@ export interface Described {
   bootScript: BootScript | null;
 }
 
-const NO_RELEASE = "the tarball holds no release";
+const NO_RELEASE = "the tarball or directory holds no release";
 const HOW_TO_MAKE_ONE = "make one with `rebar3 as prod tar`, `mix release` or systools:make_tar";
 
 function findWrapper(fs: FileSystem, top: Bytes): Bytes {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { appOf, ELIXIR_MAIN, ERLANG_MAIN, writeFiles } from "../support/apps.js";
 import { loopbackDistribution } from "../support/network.js";
-import { output, start, startOnTerminal } from "../support/processes.js";
+import { expectRefusal, output, start, startOnTerminal } from "../support/processes.js";
 
 const SAY_UP = ["--", "-eval", 'io:format("up~n")'];
 
@@ -73,6 +73,23 @@ describe("the surroundings", () => {
   it("may lack HOME, and the VM still learns the user's home directory", async () => {
     const home = await appOf("rebar").evaluate("init:get_argument(home)", { env: { HOME: undefined } });
     expect(home).toBe(`{ok,[["${userInfo().homedir}"]]}`);
+  });
+
+  it("may have a current directory that is not UTF-8, but not one that is gone", async () => {
+    const inOddDirectory = (app) => app.shell(`mkdir $'\\xff'; (cd $'\\xff'; "$0" a); rmdir $'\\xff'`);
+    const erlang = appOf("rebar", ERLANG_MAIN);
+    expect((await inOddDirectory(erlang)).stdout).toBe("[[97]]\n");
+    expect((await inOddDirectory(appOf("mix", ELIXIR_MAIN))).stdout).toBe('{["a"], true}\n');
+    expectRefusal(await erlang.shell('mkdir gone; cd gone; rmdir ../gone; "$0"'), "current directory no longer exists");
+  });
+
+  it("keep their own erl for a tool's children, and their ~/.erlang out of the tool", async () => {
+    const app = appOf("rebar", ERLANG_MAIN);
+    writeFiles(app.directory, { ".erlang": 'io:format("from .erlang~n").', "bin/erl": "#!/bin/sh\necho machine" });
+    const env = { PATH: join(app.directory, "bin") };
+    expect(await app.output(["eval", 'io:put_chars(os:cmd("erl"))'], { env })).toBe("machine\n");
+    const own = appOf("rebar", { ...ERLANG_MAIN, "releases/1.0.0/vm.args": "-env PATH /own" });
+    expect(await own.output(["eval", 'io:put_chars(os:getenv("PATH"))'], { env })).toBe("/own");
   });
 
   it("may have a working directory that is not UTF-8", async () => {
@@ -155,6 +172,19 @@ describe.each([
       'for _ in 1 2 3; do "$0" flood | head -1; echo "${PIPESTATUS[0]}"; done',
     );
     expect(result).toMatchObject({ stdout: "line\n141\n".repeat(3), stderr: "" });
+  });
+
+  it("fails when its output cannot be written", async () => {
+    const result = await appOf(fixture, main).shell('for word in a a a flood; do "$0" $word >/dev/full; echo $?; done');
+    expect(result).toMatchObject({
+      stdout: "1\n".repeat(4),
+      stderr: "app: cannot write to standard output: no space left on device\n".repeat(4),
+    });
+  });
+
+  it("gets plain words of the VM tier, as under erl", async () => {
+    const app = appOf(fixture, main);
+    expect(await app.output(["--", "a", "--", "b"])).toBe(await app.output(["a", "b"]));
   });
 
   it.each(["SIGTERM", "SIGINT"])("dies of %s, as a native program does", async (signal) => {

@@ -113,6 +113,7 @@ describe("jeringa pack", () => {
     const first = await pack();
     expect(first.leftOut).toEqual(stale);
     expect((await pack()).size).toBe(first.size);
+    expect((await packed(directory)).result.leftOut).toContain("app");
   });
 
   it.each(["minimal", "no_erts"])(
@@ -125,6 +126,15 @@ describe("jeringa pack", () => {
       ).toBe("[true,true]");
     },
   );
+
+  it("warns of a tool whose vm.args names a node", async () => {
+    const app = await packed(
+      releaseDirectory("rebar", { "releases/1.0.0/vm.args": "-sname probe\n" }),
+      "--main",
+      "probe:main",
+    );
+    expect(app.result.warnings).toEqual([expect.stringContaining("only one copy")]);
+  });
 
   it("--quick-start lowers the limits, which the release can raise again", async () => {
     const app = await packed(releaseDirectory("rebar", { "releases/1.0.0/vm.args": "+Q 8192" }), "--quick-start");
@@ -220,6 +230,8 @@ describe("at build time it catches", () => {
     await expectCaught(join(directory, "absént"), [], "absént does not exist");
     await expectCaught(join(directory, "cut.tar.gz"), [], "truncated");
     await expectCaught(directory, [], "holds no release");
+    await expectCaught(fixture("projects/elixir"), [], "_build/prod/rel/<name>");
+    await expectCaught("-", [], "standard input");
     await expectCaught(LAUNCHER, [], "is an executable");
   });
 

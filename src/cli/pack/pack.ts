@@ -111,9 +111,17 @@ async function packDirectory(
 export function packRelease(options: PackOptions): Promise<PackResult> {
   const machine = machineNamed(options.target);
   checkOptions(options, machine);
+  if ([options.input, options.output].some((path) => path === "" || path === "-"))
+    fail("pack reads and writes only files, not standard input or output");
   const input = toBytes(options.input);
   const status = fs.stat(input) ?? fail(`${input} does not exist; give a release tarball or directory`);
-  if (status.kind === "directory") return packDirectory(input, true, options, machine);
+  if (status.kind === "directory") {
+    const isProject =
+      !fs.stat(`${input}/releases`) && ["rebar.config", "mix.exs"].some((name) => fs.stat(`${input}/${name}`));
+    if (isProject)
+      fail(`${input} is a project, not a release; build the release, and give its directory: _build/prod/rel/<name>`);
+    return packDirectory(input, true, options, machine);
+  }
   if (status.identity === fs.stat(toBytes(options.output))?.identity)
     fail(`the output would replace the input, ${input}; choose another name`);
   return withTemporaryDirectory((directory) => {

@@ -1,5 +1,6 @@
 // What a release directory or tarball holds that its executable has no use for.
 import type { Bytes } from "../../release/bytes";
+import { isJede } from "../archives";
 import type { Loaded } from "../contents";
 
 const DEVELOPMENT_TOOLS =
@@ -7,12 +8,18 @@ const DEVELOPMENT_TOOLS =
 const LEFT_BY_RUNNING =
   /^(erl_crash\.dump|log\/(erlang\.log\.\d+|run_erl\.log)|tmp\/(log|pipe|[^/]+\.runtime\.config))$/;
 
-/** Rebuilding in place leaves earlier versions, and the release's own tarball, in its directory. */
+/** Rebuilding in place leaves earlier versions, and the release's own tarballs and executables, in its directory. */
 function isStale({ release, contents }: Loaded, path: Bytes): boolean {
   const [top = "", name, ...deeper] = path.split("/");
   if (name === undefined) {
     const isTarball = top.startsWith(`${release.name}-`) && top.endsWith(".tar.gz");
-    return isTarball || (top.startsWith("erts-") && release.bundledErts !== null && top !== release.bundledErts);
+    const entry = contents.entries.get(path);
+    const isEarlierOutput = entry?.kind === "file" && "source" in entry && isJede(entry.source);
+    return (
+      isTarball ||
+      isEarlierOutput ||
+      (top.startsWith("erts-") && release.bundledErts !== null && top !== release.bundledErts)
+    );
   }
   if (deeper.length > 0 || contents.entries.get(path)?.kind !== "directory") return false;
   if (top === "releases")

@@ -38,6 +38,9 @@ function adaptStep(step: Instruction, options: BootOptions): Instruction[] {
         // Loading on demand searches "." first: a stray .beam where the user stands would be run.
         ...(options.keepCurrentDirectory ? [] : [apply("code", "del_path", ".")]),
       ];
+    // As for an escript, the user's ~/.erlang has no business in a tool's output.
+    case "c:erlangrc":
+      return options.main ? [] : [step];
     default:
       return [step];
   }

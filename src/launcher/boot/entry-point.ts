@@ -4,7 +4,11 @@ import { atom } from "../../release/etf";
 import type { EntryPoint } from "../../release/settings";
 import { evaluate } from "./evaluate";
 
-/** An argument that is not valid in the VM's file name encoding reaches init as {error, Valid, Rest}. */
+/**
+ * An argument that is not valid in the VM's file name encoding reaches init as {error, Valid, Rest}.
+ * Writes to standard output are queued, and a failed one ends the `user` process: whoever notices
+ * that, or that init is stopping, sleeps and leaves the ending to the process that knows the reason.
+ */
 const PRELUDE = `
 Boot = self(),
 Encoding = file:native_name_encoding(),
@@ -12,14 +16,18 @@ Raw = fun({_, Valid, Rest}) -> iolist_to_binary([unicode:characters_to_binary(Va
          (Argument) -> unicode:characters_to_binary(Argument, Encoding, Encoding) end,
 Sleep = fun() -> receive after infinity -> ok end end,
 YieldToStop = fun() -> case init:get_status() of {stopping, _} -> Sleep(); _ -> ok end end,
-HaltIfPipeClosed = fun() -> is_process_alive(group_leader()) orelse erlang:halt(141, [{flush, false}]) end,
+Drain = fun Wait(Port) ->
+  case erlang:port_info(Port, queue_size) of
+    {_, 0} -> ok; {_, _} -> receive after 1 -> Wait(Port) end; undefined -> Sleep() end end,
+YieldIfOutputFailed = fun() ->
+  case process_info(group_leader(), links) of
+    {_, Links} -> lists:foreach(Drain, lists:filter(fun erlang:is_port/1, Links)); undefined -> Sleep() end end,
 Status = fun(Result) when is_integer(Result) -> Result band 255; (_) -> 0 end,
-Halt = fun(Code) -> YieldToStop(), catch logger_std_h:filesync(default), erlang:halt(Code) end,
-Crash = fun(Describe) ->
-  YieldToStop(), HaltIfPipeClosed(),
+Say = fun(Text) ->
   catch io:setopts(standard_error, [{encoding, unicode}]),
-  catch io:put_chars(standard_error, [Describe(), $\\n]),
-  Halt(1) end,
+  catch io:put_chars(standard_error, [Text, $\\n]) end,
+Halt = fun(Code) -> YieldToStop(), catch logger_std_h:filesync(default), YieldIfOutputFailed(), erlang:halt(Code) end,
+Crash = fun(Describe) -> YieldToStop(), YieldIfOutputFailed(), Say(Describe()), Halt(1) end,
 OwnFrames = fun(Stack) -> lists:takewhile(fun(Frame) -> element(1, Frame) =/= erl_eval end, Stack) end,`;
 
 const RUN_ERLANG = `
@@ -40,8 +48,8 @@ Run = fun() ->
   elixir_config:put(no_halt, false),
   'Elixir.Kernel.CLI':run(fun(_) ->
     Result = try Module:Function(Arguments)
-             catch Class:Reason:Stack -> YieldToStop(), HaltIfPipeClosed(), erlang:raise(Class, Reason, OwnFrames(Stack)) end,
-    YieldToStop(),
+             catch Class:Reason:Stack -> YieldToStop(), YieldIfOutputFailed(), erlang:raise(Class, Reason, OwnFrames(Stack)) end,
+    YieldToStop(), YieldIfOutputFailed(),
     is_integer(Result) andalso exit({shutdown, Status(Result)}) end) end,`;
 
 /** Waits for the boot process, so that -s and -eval come first. With a shell, there is no main. */
@@ -53,7 +61,18 @@ init:get_argument(noshell) =:= error orelse spawn(fun() ->
   group_leader(Output, self()),
   monitor(process, Output),
   spawn_monitor(Run),
-  receive {'DOWN', _, _, _, Exit} -> Crash(fun() -> io_lib:format("exception exit: ~tp", [Exit]) end) end
+  Supervise = fun Again() ->
+    receive
+      {'DOWN', _, _, Output, Error} ->
+        YieldToStop(),
+        lists:member(Error, [enospc, edquot, efbig, eio]) orelse erlang:halt(141, [{flush, false}]),
+        Say([os:getenv("RELEASE_PROG"), ": cannot write to standard output: ", file:format_error(Error)]),
+        erlang:halt(1);
+      {'DOWN', _, _, _, Exit} ->
+        spawn(fun() -> Crash(fun() -> io_lib:format("exception exit: ~tp", [Exit]) end) end),
+        Again()
+    end end,
+  Supervise()
 end).`;
 
 export function callEntryPoint(main: EntryPoint): Instruction {

@@ -29,6 +29,7 @@ export interface Context {
   systemCode: Bytes[];
   /** The user's home directory, if HOME does not say. */
   unstatedHome: Bytes | null;
+  currentDirectory: Bytes;
   terminal: { stdin: boolean; stdout: boolean; stderr: boolean };
 
   exists(path: Bytes): boolean;
@@ -42,6 +43,8 @@ export interface Context {
 
 /** A context that can also add files to the plan, and reads those like any other. */
 export interface Planning extends Context {
+  /** A VM in UTF-8 mode hangs at boot if its root or current directory is named otherwise. */
+  pathsAreUtf8: boolean;
   /** Returns the file's path. */
   generate(name: Bytes, content: Bytes): Bytes;
 }

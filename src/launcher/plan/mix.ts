@@ -1,6 +1,6 @@
 // The conventions of mix's start script, with two changes of default: code loads on demand, and
 // distribution is off until asked for.
-import { type Bytes, isUtf8 } from "../../release/bytes";
+import type { Bytes } from "../../release/bytes";
 import { fail } from "../../release/failure";
 import type { Conventions, Planning } from "./context";
 
@@ -37,11 +37,11 @@ function chooseConfig(planning: Planning, usual: Bytes): Bytes | null {
   return planning.generate("sys.config", content).slice(0, -".config".length);
 }
 
-function elixirFlags({ environment, terminal, root }: Planning, given: Flag[]): Bytes[] {
+function elixirFlags({ environment, terminal, pathsAreUtf8 }: Planning, given: Flag[]): Bytes[] {
   const choosesColours = given.some((flag) => flag[0] === "-elixir" && flag.includes("ansi_enabled"));
   const colours = terminal.stdout && terminal.stderr && !environment.get("NO_COLOR") && !choosesColours;
   // In the C locale the VM would choose Latin-1, and Elixir would warn about it on every start.
-  const utf8 = isUtf8(root) && !given.some(([name]) => name.startsWith("+fn"));
+  const utf8 = pathsAreUtf8 && !given.some(([name]) => name.startsWith("+fn"));
   return [...(utf8 ? ["+fnu"] : []), ...(colours ? ["-elixir", "ansi_enabled", "true"] : [])];
 }
 

@@ -8,7 +8,7 @@ import { mixConventions } from "./mix";
 import { reconcile } from "./precedence";
 import { relxConventions } from "./relx";
 import { chooseShell, followShellChoice } from "./shell";
-import { type Flag, hasFlag } from "./vm-flags";
+import { type Flag, hasFlag, readArgsFile } from "./vm-flags";
 
 function erlexecVariables(context: Context): Changes {
   const { environment, release, erts } = context;
@@ -25,19 +25,31 @@ function erlexecVariables(context: Context): Changes {
   };
 }
 
+/** erlexec puts the release's programs first on PATH, where its `erl` would hide the machine's from a tool's children. */
+function pathForTools(planning: Planning, vmArgs: Bytes | null): Bytes[] {
+  const { release, environment, erts } = planning;
+  if (!release.settings.main) return [];
+  if (vmArgs && readArgsFile(planning, vmArgs).flags.some(([name, variable]) => name === "-env" && variable === "PATH"))
+    return [];
+  return ["-env", "PATH", `${environment.get("PATH") || "/usr/local/bin:/usr/bin:/bin"}:${erts.directory}/bin`];
+}
+
 function defaultArguments(planning: Planning, conventions: Conventions): Bytes[] {
   const { config, vmArgs, flags } = conventions;
   const shell = chooseShell(planning);
   return [
     ...bootFlags(planning, conventions),
     ...(config ? ["-config", config] : []),
-    ...(isUtf8(planning.root) ? [] : ["+fnl"]),
+    ...(planning.pathsAreUtf8 ? [] : ["+fnl"]),
     // erlexec takes it from HOME, and without it OTP 25 cannot start distribution.
     ...(planning.unstatedHome ? ["-home", planning.unstatedHome] : []),
     // Before vm.args, whose own +B or -noinput then wins.
     ...shell.flags,
     ...(vmArgs ? ["-args_file", vmArgs] : []),
     ...flags,
+    ...pathForTools(planning, vmArgs),
+    // "--" keeps a leading plain word from becoming a value of the flag before it.
+    ...(/^[-+]/.test(planning.commandLine.vm[0] ?? "-") ? [] : ["--"]),
     ...planning.commandLine.vm,
     "-extra",
     ...shell.extra,
@@ -72,6 +84,7 @@ export function planStart(context: Context): Plan {
   const files = new Map<Bytes, Bytes>();
   const planning: Planning = {
     ...context,
+    pathsAreUtf8: isUtf8(context.root) && isUtf8(context.currentDirectory),
     environment: changed(context.environment, erlexecVariables(context)),
     read: (path) => files.get(path) ?? context.read(path),
     generate(name, content) {
