@@ -50,9 +50,11 @@ function cold({ work, env }: Bench, name: string, argv: (into: string) => string
 const extracting = (bench: Bench, name: string, path: string): Contender =>
   cold(bench, name, (into) => [path, "-w", into, "--extract", "--"]);
 
-export function measureStarts(bench: Bench, { name, root, script, direct }: Subject) {
+export function measureStarts(bench: Bench, { name, root, main, script, direct }: Subject) {
   const { work, env, rounds, peers } = bench;
   const [scriptPath = "", ...scriptArgs] = script.args;
+  const tool = copyOf(bench, `${name}-tool`, root);
+  writeFileSync(join(tool, "releases/0.1.0/vm.args"), "");
   const selfExtracting = join(work, `${name}.run`);
   run(work, "makeself", "--quiet", "--noprogress", root, selfExtracting, name, `./${scriptPath}`, ...scriptArgs);
   return race(
@@ -60,6 +62,7 @@ export function measureStarts(bench: Bench, { name, root, script, direct }: Subj
       jede: warm(bench, "JEDE from cat", concatenate(bench, `${name}-cat`, root)),
       packed: warm(bench, "JEDE from pack", packed(bench, `${name}-zstd`, root)),
       bundled: warm(bench, "JEDE from pack --bundle-libs", packed(bench, `${name}-libs`, root, "--bundle-libs")),
+      tool: warm(bench, "JEDE from pack --main", packed(bench, `${name}-main`, tool, "--main", main)),
       quick: warm(bench, "JEDE from pack --quick-start", packed(bench, `${name}-quick`, root, "--quick-start")),
       floor: { name: "erlexec, directly", argv: direct.argv, env: { ...env, ...direct.env } },
       script: {

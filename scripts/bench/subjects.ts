@@ -5,6 +5,8 @@ import { join } from "node:path";
 
 export interface Subject {
   name: "rebar3" | "mix";
+  /** A function of one argument that does nothing. */
+  main: string;
   /** The unpacked release. */
   root: string;
   /** Its own start script's command line and environment, as it is used by default. */
@@ -56,6 +58,7 @@ export function rebar3Subject(work: string): Subject {
   const root = join(project, "_build/prod/rel/erlang_app");
   return {
     name: "rebar3",
+    main: "erlang_app_app:stop",
     root,
     script: { args: ["bin/erlang_app", "foreground"], env: { VMARGS_PATH: join(project, "named.args") } },
     direct: direct(root, "SYSTEM_LIB_DIR"),
@@ -70,6 +73,7 @@ export function mixSubject(work: string): Subject {
   writeFileSync(join(root, "releases/0.1.0/vm.args"), HALT);
   return {
     name: "mix",
+    main: "ElixirApp.Application.stop",
     root,
     script: { args: ["bin/elixir_app", "start"], env: {} },
     direct: direct(root, "RELEASE_LIB"),

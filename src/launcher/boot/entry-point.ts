@@ -8,6 +8,7 @@ import { evaluate } from "./evaluate";
  * An argument that is not valid in the VM's file name encoding reaches init as {error, Valid, Rest}.
  * Writes to standard output are queued, and a failed one ends the `user` process: whoever notices
  * that, or that init is stopping, sleeps and leaves the ending to the process that knows the reason.
+ * `Format` hides the templates from erl_lint, which would load three large modules to check them.
  */
 const PRELUDE = `
 Boot = self(),
@@ -23,6 +24,7 @@ YieldIfOutputFailed = fun() ->
   case process_info(group_leader(), links) of
     {_, Links} -> lists:foreach(Drain, lists:filter(fun erlang:is_port/1, Links)); undefined -> Sleep() end end,
 Status = fun(Result) when is_integer(Result) -> Result band 255; (_) -> 0 end,
+Format = fun(Template, Terms) -> io_lib:format(Template, Terms) end,
 Say = fun(Text) ->
   catch io:setopts(standard_error, [{encoding, unicode}]),
   catch io:put_chars(standard_error, [Text, $\\n]) end,
@@ -37,7 +39,7 @@ Run = fun() ->
   catch exit:normal -> Halt(0);
         Class:Reason:Stack -> Crash(fun() ->
           try erl_error:format_exception(Class, Reason, OwnFrames(Stack))
-          catch _:_ -> io_lib:format("exception ~p: ~tp~n~tp", [Class, Reason, OwnFrames(Stack)]) end end)
+          catch _:_ -> Format("exception ~p: ~tp~n~tp", [Class, Reason, OwnFrames(Stack)]) end end)
   end end,`;
 
 /** Kernel.CLI.run is what Elixir's own escripts use: it prints errors, runs at_exit hooks and flushes Logger. */
@@ -69,7 +71,7 @@ init:get_argument(noshell) =:= error orelse spawn(fun() ->
         Say([os:getenv("RELEASE_PROG"), ": cannot write to standard output: ", file:format_error(Error)]),
         erlang:halt(1);
       {'DOWN', _, _, _, Exit} ->
-        spawn(fun() -> Crash(fun() -> io_lib:format("exception exit: ~tp", [Exit]) end) end),
+        spawn(fun() -> Crash(fun() -> Format("exception exit: ~tp", [Exit]) end) end),
         Again()
     end end,
   Supervise()

@@ -77,7 +77,7 @@ export function withPreloading(instructions: Instruction[], main: EntryPoint | n
   if (split < 0 || !path) return instructions;
   const wanted = new Set([
     ...instructions.flatMap((step) => LOADED_BY[callOf(step) ?? ""] ?? []),
-    ...(main ? [...LOADED_BY_EVALUATING, "Elixir.Kernel.CLI"] : []),
+    ...(main ? [...LOADED_BY_EVALUATING, "io", "io_lib", "Elixir.Kernel.CLI"] : []),
   ]);
   const isDeferred = (module: Bytes): boolean => EVALUATOR.includes(module) && !wanted.has(module);
   return [
