@@ -2,10 +2,21 @@
 #pragma once
 #include <stdbool.h>
 #include <stdint.h>
+#include <time.h>
 
 #include "quickjs.h"
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+static inline double milliseconds(struct timespec time) {
+  return (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6;
+}
+
+static inline double read_clock(clockid_t clock) {
+  struct timespec time;
+  clock_gettime(clock, &time);
+  return milliseconds(time);
+}
 
 typedef struct {
   const char *bytes;

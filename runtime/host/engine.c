@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 #include "heap.h"
 
@@ -36,20 +35,14 @@ static JSValue host_load_chunk(JSContext *ctx, const Argument *args) {
   return JS_ThrowReferenceError(ctx, "no chunk named %s", args[0].bytes);
 }
 
-static double monotonic_milliseconds(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6;
-}
-
 static int is_past_deadline(JSRuntime *runtime, void *opaque) {
   (void)runtime, (void)opaque;
-  return deadline_passed = monotonic_milliseconds() > deadline;
+  return deadline_passed = read_clock(CLOCK_MONOTONIC) > deadline;
 }
 
 static JSValue host_run_limited(JSContext *ctx, const Argument *args) {
   JSRuntime *runtime = JS_GetRuntime(ctx);
-  deadline = monotonic_milliseconds() + args[0].number;
+  deadline = read_clock(CLOCK_MONOTONIC) + args[0].number;
   deadline_passed = false;
   JS_SetInterruptHandler(runtime, is_past_deadline, NULL);
   JS_SetMemoryLimit(runtime, (size_t)args[1].integer);

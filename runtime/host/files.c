@@ -20,10 +20,6 @@
 
 static bool is_absent(void) { return errno == ENOENT || errno == ENOTDIR; }
 
-static JSValue milliseconds(JSContext *ctx, struct timespec time) {
-  return JS_NewFloat64(ctx, (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6);
-}
-
 static JSValue new_status(JSContext *ctx, int result, const struct stat *st, const char *path) {
   if (result < 0) return is_absent() ? JS_NULL : throw_errno(ctx, path);
   const char *kind = S_ISREG(st->st_mode)   ? "file"
@@ -39,8 +35,8 @@ static JSValue new_status(JSContext *ctx, int result, const struct stat *st, con
   JS_SetPropertyStr(ctx, status, "uid", JS_NewInt64(ctx, st->st_uid));
   JS_SetPropertyStr(ctx, status, "gid", JS_NewInt64(ctx, st->st_gid));
   JS_SetPropertyStr(ctx, status, "size", JS_NewInt64(ctx, st->st_size));
-  JS_SetPropertyStr(ctx, status, "modified", milliseconds(ctx, st->st_mtim));
-  JS_SetPropertyStr(ctx, status, "changed", milliseconds(ctx, st->st_ctim));
+  JS_SetPropertyStr(ctx, status, "modified", JS_NewFloat64(ctx, milliseconds(st->st_mtim)));
+  JS_SetPropertyStr(ctx, status, "changed", JS_NewFloat64(ctx, milliseconds(st->st_ctim)));
   return status;
 }
 

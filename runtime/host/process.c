@@ -3,7 +3,6 @@
 #include <spawn.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "bridge.h"
@@ -79,23 +78,17 @@ static JSValue host_keep_across_exec(JSContext *ctx, const Argument *args) {
   return checked(ctx, fcntl((int)args[0].integer, F_DUPFD, 20), NULL);
 }
 
-static JSValue read_clock(JSContext *ctx, clockid_t clock) {
-  struct timespec time;
-  clock_gettime(clock, &time);
-  return JS_NewFloat64(ctx, (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6);
-}
-
 static JSValue host_now(JSContext *ctx, const Argument *args) {
   (void)args;
-  return read_clock(ctx, CLOCK_REALTIME);
+  return JS_NewFloat64(ctx, read_clock(CLOCK_REALTIME));
 }
 
 static JSValue host_uptime(JSContext *ctx, const Argument *args) {
   (void)args;
 #ifdef __APPLE__
-  return read_clock(ctx, CLOCK_MONOTONIC);
+  return JS_NewFloat64(ctx, read_clock(CLOCK_MONOTONIC));
 #else
-  return read_clock(ctx, CLOCK_BOOTTIME);
+  return JS_NewFloat64(ctx, read_clock(CLOCK_BOOTTIME));
 #endif
 }
 

@@ -3,7 +3,7 @@ import type { Bytes } from "../release/bytes";
 import { fail } from "../release/failure";
 import { withFile } from "../release/file-system";
 import { DEMARCATION, type Payload, payloadAfter, payloadAt } from "../release/jede";
-import { type NativeFile, parseNativeFile, platformOf } from "../release/native-file";
+import { platformOf, readOpenNativeFile } from "../release/native-file";
 import { isTarget, type Target } from "../release/targets";
 import { unpack } from "../release/unpack";
 import { decompress } from "./codec";
@@ -40,16 +40,13 @@ function unpackPayload(fd: number, payload: Payload, destination: Bytes): void {
   unpack(fs, { open: () => decompress(fd, payload), fromArray, size: payload.size }, destination, () => {});
 }
 
-const nativeHeader = (fd: number): NativeFile | null =>
-  parseNativeFile((position, length) => fs.read(fd, position, length));
-
 export function isJede(path: Bytes): boolean {
-  return withFile(fs, path, (fd) => nativeHeader(fd) !== null && find(fd, DEMARCATION) >= 0) ?? false;
+  return withFile(fs, path, (fd) => readOpenNativeFile(fs, fd) !== null && find(fd, DEMARCATION) >= 0) ?? false;
 }
 
 export function unpackTarball(path: Bytes, destination: Bytes): Payload {
   return reading(path, (fd) => {
-    if (nativeHeader(fd))
+    if (readOpenNativeFile(fs, fd))
       fail(`${path} is an executable, not a release; \`jeringa unpack\` takes the release out of one`);
     const payload = payloadAt(fs, fd, 0);
     unpackPayload(fd, payload, destination);
@@ -65,7 +62,7 @@ export function unpackJede(path: Bytes, destination: Bytes): Jede {
     const payload = payloadAfter(fs, fd, launcherSize) ?? fail(`${path} has no release after its demarcation`);
     unpackPayload(fd, payload, destination);
     const mark = find(fd, LAUNCHER_MARK);
-    const header = mark >= 0 && mark < launcherSize ? nativeHeader(fd) : null;
+    const header = mark >= 0 && mark < launcherSize ? readOpenNativeFile(fs, fd) : null;
     const platform = header ? platformOf(header) : "";
     return { size: fs.fstat(fd).size, launcherSize, target: isTarget(platform) ? platform : null, payload };
   });

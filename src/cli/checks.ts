@@ -7,7 +7,7 @@ import { VERSION } from "../release/etf";
 import { CHUNK_NAME, luaSource } from "../release/lua-source";
 import { cLibraryOf, type NativeFile, platformOf, runsOn } from "../release/native-file";
 import { basename } from "../release/paths";
-import { ARGS_SCRIPT_FILE, formatEntryPoint, parseSettings, SETTINGS_FILE } from "../release/settings";
+import { ARGS_SCRIPT_FILE, type EntryPoint, formatEntryPoint, parseSettings, SETTINGS_FILE } from "../release/settings";
 import type { Machine } from "./assets";
 import { exportsOf } from "./beam-file";
 import type { Contents, Loaded } from "./contents";
@@ -61,9 +61,7 @@ function checkArgsScript(contents: Contents): Bytes[] {
   return source.includes("process_args") ? [] : [`${ARGS_SCRIPT_FILE} does not define process_args(args, context)`];
 }
 
-function checkMain(contents: Contents): Bytes[] {
-  const { main } = parseSettings(contents.read(SETTINGS_FILE));
-  if (main === null) return [];
+function checkMain(contents: Contents, main: EntryPoint): Bytes[] {
   const about = `main is ${formatEntryPoint(main)}, but`;
   const path = [...contents.entries.keys()].find((candidate) => candidate.endsWith(`/ebin/${main.module}.beam`));
   if (!path) return [`${about} the release has no module ${main.module}; correct the name, or add its application`];
@@ -77,7 +75,6 @@ function checkMain(contents: Contents): Bytes[] {
 }
 
 function warnOfNamedTool({ release, contents }: Loaded): Bytes[] {
-  if (!parseSettings(contents.read(SETTINGS_FILE)).main) return [];
   const path = `${release.versionDirectory}/vm.args`;
   const namesNode = /^[ \t]*-s?name\s/m.test(contents.read(`${path}.src`) ?? contents.read(path) ?? "");
   return namesNode
@@ -120,12 +117,13 @@ function checkNativeCode(contents: Contents, machine: Machine): { erts: Bytes[];
 
 export function checkRelease(loaded: Loaded, machine: Machine | null, allowForeign = false): Findings {
   const { contents, release } = loaded;
+  const { main } = parseSettings(contents.read(SETTINGS_FILE));
   const native = machine ? checkNativeCode(contents, machine) : { erts: [], others: [] };
   const problems = [
     checkBoot(loaded),
     checkErts(contents),
     checkArgsScript(contents),
-    checkMain(contents),
+    main ? checkMain(contents, main) : [],
     native.erts,
   ].flat();
   // rebar3 links these three whether or not the application has them.
@@ -136,7 +134,7 @@ export function checkRelease(loaded: Loaded, machine: Machine | null, allowForei
     warnings.push(
       `the release has no ERTS, so it runs only where ERTS ${release.ertsVersion} or its major version is installed`,
     );
-  warnings.push(...warnOfNamedTool(loaded));
+  if (main) warnings.push(...warnOfNamedTool(loaded));
   (allowForeign ? warnings : problems).push(...native.others);
   return { problems, warnings };
 }

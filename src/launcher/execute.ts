@@ -1,7 +1,6 @@
 // Stage 4: carry the plan out.
 import { fail, tolerating } from "../release/failure";
 import { writeNewFile } from "../release/file-system";
-
 import { chunk } from "./chunks/load";
 import { SHELL } from "./detour";
 import { formatEnvironment } from "./environment";

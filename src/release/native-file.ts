@@ -115,9 +115,13 @@ export function parseNativeFile(read: ReadAt): NativeFile | null {
   return header.startsWith("MZ") && readAt(littleEndian(header, 60, 4), 4) === "PE\0\0" ? bare("windows", []) : null;
 }
 
+export function readOpenNativeFile(fs: FileSystem, fd: number): NativeFile | null {
+  return parseNativeFile((position, length) => fs.read(fd, position, length));
+}
+
 /** Null for a file that is missing or not native code. */
 export function readNativeFile(fs: FileSystem, path: Bytes): NativeFile | null {
-  return withFile(fs, path, (fd) => parseNativeFile((position, length) => fs.read(fd, position, length)));
+  return withFile(fs, path, (fd) => readOpenNativeFile(fs, fd));
 }
 
 export function runsOn(file: NativeFile, target: string): boolean {

@@ -38,16 +38,15 @@ function adaptStep(step: Instruction, options: BootOptions): Instruction[] {
         // Loading on demand searches "." first: a stray .beam where the user stands would be run.
         ...(options.keepCurrentDirectory ? [] : [apply("code", "del_path", ".")]),
       ];
-    // As for an escript, the user's ~/.erlang has no business in a tool's output.
-    case "c:erlangrc":
-      return options.main ? [] : [step];
     default:
       return [step];
   }
 }
 
 export function adaptBootScript({ id, instructions }: BootScript, options: BootOptions): BootScript {
-  const adapted = withPreloading(instructions, options.main).flatMap((step) => adaptStep(step, options));
+  // As for an escript, the user's ~/.erlang has no business in a tool's output.
+  const kept = options.main ? instructions.filter((step) => callOf(step) !== "c:erlangrc") : instructions;
+  const adapted = withPreloading(kept, options.main).flatMap((step) => adaptStep(step, options));
   return { id, instructions: options.main ? [...adapted, callEntryPoint(options.main)] : adapted };
 }
 

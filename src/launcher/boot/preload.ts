@@ -4,7 +4,6 @@
 import { callOf, directoriesOf, type Instruction, instruction } from "../../release/boot-script";
 import type { Bytes } from "../../release/bytes";
 import { atom, atomName, listItems } from "../../release/etf";
-
 import type { EntryPoint } from "../../release/settings";
 
 const words = (text: string): string[] => text.trim().split(/\s+/);

@@ -4,6 +4,7 @@ import type { BootOptions } from "../boot/adapt";
 import type { CommandLine } from "../command-line";
 import type { Changes, Environment } from "../environment";
 import type { Erts } from "../erts/find";
+import type { ArgsFile } from "./vm-flags";
 
 /** The second argument of the args script's process_args. */
 export interface ScriptContext {
@@ -45,6 +46,8 @@ export interface Context {
 export interface Planning extends Context {
   /** A VM in UTF-8 mode hangs at boot if its root or current directory is named otherwise. */
   pathsAreUtf8: boolean;
+  /** Reads each file once, however many decisions depend on it. */
+  argsFile(path: Bytes): ArgsFile;
   /** Returns the file's path. */
   generate(name: Bytes, content: Bytes): Bytes;
 }

@@ -3,8 +3,7 @@
 import type { Bytes } from "../../release/bytes";
 import { fail } from "../../release/failure";
 import type { Conventions, Planning } from "./context";
-
-import { type Flag, groupFlags, modeFlags, readArgsFile, splitArgsFile } from "./vm-flags";
+import { type Flag, groupFlags, modeFlags, splitArgsFile } from "./vm-flags";
 
 interface Node {
   distribution: Bytes;
@@ -51,7 +50,7 @@ export function mixConventions(planning: Planning): Conventions {
   const vmArgs =
     environment.get("RELEASE_VM_ARGS") || (planning.exists(`${directory}/vm.args`) ? `${directory}/vm.args` : null);
   const options = splitArgsFile(environment.get("ELIXIR_ERL_OPTIONS") ?? "");
-  const own = [...(vmArgs ? readArgsFile(planning, vmArgs).flags : []), ...groupFlags(options)];
+  const own = [...(vmArgs ? planning.argsFile(vmArgs).flags : []), ...groupFlags(options)];
   const fromCommandLine = groupFlags(commandLine.vm);
   const node = chooseNode(planning, own, fromCommandLine);
   const config = chooseConfig(planning, `${directory}/sys`);

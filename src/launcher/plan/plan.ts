@@ -8,7 +8,7 @@ import { mixConventions } from "./mix";
 import { reconcile } from "./precedence";
 import { relxConventions } from "./relx";
 import { chooseShell, followShellChoice } from "./shell";
-import { type Flag, hasFlag, readArgsFile } from "./vm-flags";
+import { type ArgsFile, type Flag, hasFlag, readArgsFile } from "./vm-flags";
 
 function erlexecVariables(context: Context): Changes {
   const { environment, release, erts } = context;
@@ -29,7 +29,7 @@ function erlexecVariables(context: Context): Changes {
 function pathForTools(planning: Planning, vmArgs: Bytes | null): Bytes[] {
   const { release, environment, erts } = planning;
   if (!release.settings.main) return [];
-  if (vmArgs && readArgsFile(planning, vmArgs).flags.some(([name, variable]) => name === "-env" && variable === "PATH"))
+  if (vmArgs && planning.argsFile(vmArgs).flags.some(([name, variable]) => name === "-env" && variable === "PATH"))
     return [];
   return ["-env", "PATH", `${environment.get("PATH") || "/usr/local/bin:/usr/bin:/bin"}:${erts.directory}/bin`];
 }
@@ -82,11 +82,17 @@ function needsEpmd(flags: Flag[]): boolean {
 
 export function planStart(context: Context): Plan {
   const files = new Map<Bytes, Bytes>();
+  const argsFiles = new Map<Bytes, ArgsFile>();
   const planning: Planning = {
     ...context,
     pathsAreUtf8: isUtf8(context.root) && isUtf8(context.currentDirectory),
     environment: changed(context.environment, erlexecVariables(context)),
     read: (path) => files.get(path) ?? context.read(path),
+    argsFile(path) {
+      const file = argsFiles.get(path) ?? readArgsFile(planning, path);
+      argsFiles.set(path, file);
+      return file;
+    },
     generate(name, content) {
       const path = `${context.scratch()}/${name}`;
       files.set(path, content);

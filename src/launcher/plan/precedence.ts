@@ -2,7 +2,7 @@
 // -setcookie cancel out. So the launcher removes the loser: arguments beat args files, and later beats earlier.
 import type { Bytes } from "../../release/bytes";
 import type { Planning } from "./context";
-import { type Flag, formatArgsFile, groupFlags, readArgsFile } from "./vm-flags";
+import { type Flag, formatArgsFile, groupFlags } from "./vm-flags";
 
 const CUMULATIVE = ["-pa", "-pz", "-s", "-run", "-eval", "-config", "-configfd", "-args_file", "-extra", "--"];
 const ONLY_ONCE = ["-name", "-setcookie", "-boot", "-mode"];
@@ -36,7 +36,7 @@ export interface Reconciled {
 
 /** `bannedFromFiles` are flags whose values the user has given by other means. */
 export function reconcile(
-  planning: Pick<Planning, "root" | "read" | "generate">,
+  planning: Pick<Planning, "argsFile" | "generate">,
   args: Bytes[],
   bannedFromFiles: Bytes[] = [],
 ): Reconciled {
@@ -58,7 +58,7 @@ export function reconcile(
       effective.unshift(flag);
       return flag;
     }
-    const file = readArgsFile(planning, path);
+    const file = planning.argsFile(path);
     const kept = file.flags.flatMap((own) => without(own, overridden));
     for (const setting of kept.flatMap(settingsOf)) overridden.add(setting);
     effective.unshift(...kept);
