@@ -44,6 +44,8 @@ const SEMANTICS: Record<string, Patch[]> = {
     ["tm = ltm.fasttm(L, h.metatable, ltm.TMS.TM_LEN);", "tm = null;"],
     // Each closure is a new one, as setfenv and == expect.
     ["p.cache = ncl;", ""],
+    // The time limit can strike just after a jump, when l_savedpc no longer tells which line was running.
+    ["let i = ci.l_code[ci.l_savedpc++];", "let i = ci.l_code[ci.l_fetchedpc = ci.l_savedpc++];"],
   ],
   "lauxlib.js": [
     [
@@ -52,6 +54,7 @@ const SEMANTICS: Record<string, Patch[]> = {
     ],
   ],
   "ldebug.js": [
+    ["p.lineinfo[currentpc(ci)]", "p.lineinfo[ci.l_fetchedpc ?? 0]"],
     ["\" (%s '%s')\"", "\"%s '%s'\""],
     [
       /luaG_runerror\(L, to_luastring\("attempt to %s a %s value%s".*/,

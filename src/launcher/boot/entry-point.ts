@@ -20,9 +20,9 @@ YieldToStop = fun() -> case init:get_status() of {stopping, _} -> Sleep(); _ -> 
 Drain = fun Wait(Port) ->
   case erlang:port_info(Port, queue_size) of
     {_, 0} -> ok; {_, _} -> receive after 1 -> Wait(Port) end; undefined -> Sleep() end end,
-YieldIfOutputFailed = fun() ->
-  case process_info(group_leader(), links) of
-    {_, Links} -> lists:foreach(Drain, lists:filter(fun erlang:is_port/1, Links)); undefined -> Sleep() end end,
+OutputPorts = fun() ->
+  case process_info(group_leader(), links) of {_, Links} -> lists:filter(fun erlang:is_port/1, Links); undefined -> ended end end,
+YieldIfOutputFailed = fun() -> case OutputPorts() of ended -> Sleep(); Ports -> lists:foreach(Drain, Ports) end end,
 Status = fun(Result) when is_integer(Result) -> Result band 255; (_) -> 0 end,
 Format = fun(Template, Terms) -> io_lib:format(Template, Terms) end,
 Say = fun(Text) ->
@@ -54,18 +54,20 @@ Run = fun() ->
     YieldToStop(), YieldIfOutputFailed(),
     is_integer(Result) andalso exit({shutdown, Status(Result)}) end) end,`;
 
-/** Waits for the boot process, so that -s and -eval come first. With a shell, there is no main. */
+/**
+ * Waits for the boot process, so that -s and -eval come first. With a shell, there is no main.
+ * Only the port reliably ends with a failed write's reason: `user` may first crash on writing to it again.
+ */
 const SUPERVISE = `
 init:get_argument(noshell) =:= error orelse spawn(fun() ->
   Booting = monitor(process, Boot),
   receive {'DOWN', Booting, _, _, Why} when Why =:= normal; Why =:= noproc -> ok end,
-  Output = case whereis(user) of undefined -> group_leader(); User -> User end,
-  group_leader(Output, self()),
-  monitor(process, Output),
+  group_leader(case whereis(user) of undefined -> group_leader(); User -> User end, self()),
+  Output = case OutputPorts() of [Device] -> monitor(port, Device); _ -> monitor(process, group_leader()) end,
   spawn_monitor(Run),
   Supervise = fun Again() ->
     receive
-      {'DOWN', _, _, Output, Error} ->
+      {'DOWN', Output, _, _, Error} ->
         YieldToStop(),
         lists:member(Error, [enospc, edquot, efbig, eio]) orelse erlang:halt(141, [{flush, false}]),
         Say([os:getenv("RELEASE_PROG"), ": cannot write to standard output: ", file:format_error(Error)]),
