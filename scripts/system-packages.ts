@@ -35,7 +35,7 @@ export function otpApplication(name: string): Need {
   return {
     name: `Erlang's ${name}`,
     isMet: () => succeeds("erl", "-noshell", "-wanted", name, "-eval", check),
-    packages: { usual: "erlang", "apt-get": `erlang-${name}` },
+    packages: { usual: "erlang", "apt-get": `erlang-${name.replaceAll("_", "-")}` },
   };
 }
 
@@ -51,6 +51,10 @@ export const BEAM_TOOLS = [
   program("rebar3", "rebar3", { dnf: "erlang-rebar3" }),
   program("mix", "elixir"),
 ];
+
+export function packagesFor(needs: Need[], manager: Manager): string[] {
+  return [...new Set(needs.flatMap((need) => (need.packages[manager] ?? need.packages.usual).split(" ")))];
+}
 
 async function isApproved(question: string): Promise<boolean> {
   if (!process.stdin.isTTY) return true;
@@ -68,7 +72,7 @@ export async function ensureInstalled(needs: Need[]): Promise<void> {
   if (!manager)
     throw new Error(`Missing: ${names}. Install them with your system's package manager, then run this again.`);
 
-  const packages = [...new Set(missing.flatMap((need) => (need.packages[manager] ?? need.packages.usual).split(" ")))];
+  const packages = packagesFor(missing, manager);
   const asRoot = manager === "brew" || process.getuid?.() === 0 ? [] : ["sudo"];
   const commands = [...(manager === "apt-get" ? [["update"]] : []), [...MANAGERS[manager], ...packages]].map((args) => [
     ...asRoot,

@@ -1,19 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { TARGETS } from "../src/release/targets";
 import { buildAll } from "./build/all";
-import { BEAM_TOOLS, ensureInstalled, otpApplication, program, STATIC_BUSYBOX } from "./system-packages";
+import { ensureInstalled } from "./system-packages";
+import { TEST_NEEDS } from "./test-needs";
 
-await ensureInstalled([
-  ...BEAM_TOOLS,
-  ...["ssl", "inets"].map(otpApplication),
-  program("lua5.1", "lua5.1", { dnf: "compat-lua", pacman: "lua51" }),
-  program("xz", "xz", { "apt-get": "xz-utils" }),
-  program("script", "util-linux", { "apt-get": "bsdutils" }),
-  program("unshare", "util-linux"),
-  program("qemu-aarch64-static", "qemu-user-static"),
-  STATIC_BUSYBOX,
-  ...["bzip2", "git", "make", "strace", "zip", "zstd"].map((name) => program(name)),
-]);
+await ensureInstalled(TEST_NEEDS);
 await buildAll(TARGETS);
 
 if (process.getuid?.() !== 0) {

@@ -2,7 +2,8 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const REPO = fileURLToPath(new URL("../..", import.meta.url));
-export const FIXTURES = join(REPO, "build/fixtures");
+/** Each root of the matrix has releases of its own. */
+export const FIXTURES = join(REPO, "build", ["fixtures", process.env.JERINGA_TEST_ROOT ?? []].flat().join("-"));
 export const LAUNCHER = join(REPO, "jeringa");
 export const SPLT = join(REPO, "misc/splt");
 export const TOOL = join(REPO, "dist/cli.js");

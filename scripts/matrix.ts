@@ -1,0 +1,27 @@
+// npm run test:matrix -- [--otp VERSION]... [NAME]...
+import { parseArgs } from "node:util";
+import { TARGETS } from "../src/release/targets";
+import { buildAll } from "./build/all";
+import { otpOf, readySuites, runInRoot, SUITES, warnLoudly } from "./matrix/roots";
+
+/** These test npm's packaging, which is the same whatever the Erlang. */
+const NEEDS_NPM = "test/tool/installing.test.js";
+
+const { values, positionals } = parseArgs({
+  options: { otp: { type: "string", multiple: true, default: [] } },
+  allowPositionals: true,
+});
+const suites = await readySuites(values.otp);
+await buildAll(TARGETS);
+
+const outcomes = suites.map((suite) => {
+  const otp = otpOf(suite);
+  if (otp !== suite.otp) warnLoudly(`Debian ${suite.name} now has OTP ${otp}, not ${suite.otp}: update the matrix`);
+  console.error(`\nTesting on OTP ${otp} (Debian ${suite.name})`);
+  const vitest = ["node", "node_modules/vitest/vitest.mjs", "run", "--exclude", NEEDS_NPM, ...positionals];
+  return { otp, passed: runInRoot(suite, vitest).status === 0 };
+});
+
+for (const { otp, passed } of outcomes) console.error(`OTP ${otp}: ${passed ? "passed" : "FAILED"}`);
+if (suites.length < (values.otp.length || SUITES.length)) warnLoudly("Part of the matrix did not run; see above");
+process.exit(outcomes.every(({ passed }) => passed) ? 0 : 1);

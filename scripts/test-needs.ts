@@ -1,0 +1,15 @@
+// The programs that the tests run, on this machine and in the matrix's roots.
+import { BEAM_TOOLS, type Need, otpApplication, program, STATIC_BUSYBOX } from "./system-packages";
+
+export const TEST_NEEDS: Need[] = [
+  ...BEAM_TOOLS,
+  ...["ssl", "inets", "mnesia", "os_mon"].map(otpApplication),
+  program("lua5.1", "lua5.1", { dnf: "compat-lua", pacman: "lua51" }),
+  program("xz", "xz", { "apt-get": "xz-utils" }),
+  program("script", "util-linux", { "apt-get": "bsdutils" }),
+  program("unshare", "util-linux"),
+  program("ps", "procps"),
+  program("qemu-aarch64-static", "qemu-user-static"),
+  STATIC_BUSYBOX,
+  ...["bzip2", "git", "make", "strace", "zip", "zstd"].map((name) => program(name)),
+];
