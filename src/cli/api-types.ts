@@ -20,6 +20,10 @@ export interface PackOptions {
   /** "module:function" or "My.Module.function". */
   main?: string;
   tiers?: boolean;
+  /** Where the default log goes. */
+  log?: "stderr" | "stdout";
+  /** False for a program that never reads standard input. */
+  stdin?: boolean;
   /** This machine, by default. */
   target?: TargetName;
   /** An erts-X.Y directory or OTP root to put in the release. */
@@ -74,6 +78,8 @@ export interface Inspection {
   applications: { name: string; version: string; size: number | null }[];
   main: string | null;
   tiers: boolean;
+  log: "stderr" | "stdout";
+  stdin: boolean;
   /** The script's text. */
   argsScript: string | null;
   /** What the machine that runs it must have. `glibc` is the lowest version that will do. */

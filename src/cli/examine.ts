@@ -58,6 +58,8 @@ export function inspectJede(path: Bytes): Promise<Inspection> {
       })),
       main: settings.main && formatEntryPoint(settings.main),
       tiers: settings.tiers,
+      log: settings.log,
+      stdin: settings.stdin,
       argsScript: script === null ? null : toText(plainText(script)),
       needs: needsOf(contents, target),
       bundledLibraries: contents

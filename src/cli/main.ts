@@ -46,6 +46,8 @@ const PACK_OPTIONS = {
   main: text("the function to call with the arguments: module:function or My.Module.function"),
   "args-script": text("a Lua script that edits the VM's arguments"),
   tiers: flag("--no-tiers gives every argument, -- too, to the release"),
+  log: { choices: ["stderr", "stdout"], defaultDescription: "stdout", describe: "where the default log goes" },
+  stdin: flag("--no-stdin leaves standard input alone, for a program that never reads it"),
   target: TARGET,
   erts: text("put in this ERTS: an erts-X.Y directory or an OTP root"),
   "bundle-libs": flag("put in the shared libraries and the loader too (Linux)"),

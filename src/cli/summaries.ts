@@ -48,6 +48,8 @@ export function inspectionSummary(inspection: Inspection): string {
     ["ERTS", erts.bundled ? `${erts.bundled}, bundled (${size(erts.size)})` : `${erts.needed}, from the machine`],
     ["main", inspection.main ?? "none"],
     ["tiers", inspection.tiers ? "on" : "off"],
+    ["log", inspection.log],
+    ["stdin", inspection.stdin ? "on" : "off"],
     ["args script", argsScript === null ? "none" : `jeringa/args, ${argsScript.trimEnd().split("\n").length} lines`],
     ["needs libraries", [needs.loader ?? [], needs.sharedLibraries].flat().join(", ") || "none"],
     ["needs glibc", needs.glibc ? `${needs.glibc} or later` : "no"],

@@ -13,9 +13,15 @@ export interface EntryPoint {
   function: Bytes;
 }
 
+export const LOG_STREAMS = ["stderr", "stdout"] as const;
+
 export interface Settings {
   main: EntryPoint | null;
   tiers: boolean;
+  /** Where the default log goes. */
+  log: (typeof LOG_STREAMS)[number];
+  /** False for a program that never reads standard input. */
+  stdin: boolean;
 }
 
 export const ENTRY_POINT_FORMS = '"module:function" (Erlang) or "My.Module.function" (Elixir)';
@@ -45,15 +51,35 @@ export function parseSettingsObject(file: Bytes): Record<string, unknown> {
   return parsed as Record<string, unknown>;
 }
 
+/** `read` gives undefined for a value that is not as `expected`. */
+type Keys = { [Key in keyof Settings]: { expected: string; read(value: unknown): Settings[Key] | undefined } };
+
+const BOOLEAN = {
+  expected: "true or false",
+  read: (value: unknown) => (typeof value === "boolean" ? value : undefined),
+};
+
+const KEYS: Keys = {
+  main: {
+    expected: ENTRY_POINT_FORMS,
+    read: (value) => (typeof value === "string" && parseEntryPoint(value)) || undefined,
+  },
+  tiers: BOOLEAN,
+  log: { expected: '"stderr" or "stdout"', read: (value) => LOG_STREAMS.find((stream) => stream === value) },
+  stdin: BOOLEAN,
+};
+
+export const SETTING_NAMES = Object.keys(KEYS) as (keyof Settings)[];
+
 export function parseSettings(file: Bytes | null): Settings {
-  const settings: Settings = { main: null, tiers: true };
-  for (const [key, value] of Object.entries(file === null ? {} : parseSettingsObject(file))) {
-    const badValue = (expected: string): never =>
-      refuse(`has a bad value for "${key}", ${JSON.stringify(value)}; use ${expected}`);
-    if (key === "main")
-      settings.main = (typeof value === "string" && parseEntryPoint(value)) || badValue(ENTRY_POINT_FORMS);
-    else if (key === "tiers") settings.tiers = typeof value === "boolean" ? value : badValue("true or false");
-    else refuse(`has an unknown key, ${JSON.stringify(key)}; the keys are "main" and "tiers"`);
+  const settings: Settings = { main: null, tiers: true, log: "stdout", stdin: true };
+  for (const [name, value] of Object.entries(file === null ? {} : parseSettingsObject(file))) {
+    const key =
+      SETTING_NAMES.find((known) => known === name) ??
+      refuse(`has an unknown key, ${JSON.stringify(name)}; the keys are "${SETTING_NAMES.join('", "')}"`);
+    const { read, expected } = KEYS[key];
+    const parsed = read(value) ?? refuse(`has a bad value for "${key}", ${JSON.stringify(value)}; use ${expected}`);
+    Object.assign(settings, { [key]: parsed });
   }
   return settings;
 }

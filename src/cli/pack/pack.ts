@@ -6,6 +6,7 @@ import {
   ENTRY_POINT_FORMS,
   parseEntryPoint,
   parseSettingsObject,
+  SETTING_NAMES,
   SETTINGS_FILE,
 } from "../../release/settings";
 import { MAX_BYTES, MAX_ENTRIES } from "../../release/tar-reader";
@@ -46,11 +47,12 @@ function defaultLevel(compression: Compression, size: number): number {
   return size <= SMALL_RELEASE ? 19 : 7;
 }
 
-function addSettings(contents: Contents, { argsScript, main, tiers }: PackOptions): void {
+function addSettings(contents: Contents, options: PackOptions): void {
+  const { argsScript } = options;
   if (argsScript !== undefined) contents.set(ARGS_SCRIPT_FILE, fileOf(contentOf(fileFrom(toBytes(argsScript)))));
-  if (main === undefined && tiers === undefined) return;
+  if (SETTING_NAMES.every((name) => options[name] === undefined)) return;
   const own = parseSettingsObject(contents.read(SETTINGS_FILE) ?? "{}");
-  const settings = { main: main ?? own.main, tiers: tiers ?? own.tiers };
+  const settings = Object.fromEntries(SETTING_NAMES.map((name) => [name, options[name] ?? own[name]]));
   contents.set(SETTINGS_FILE, fileOf(toBytes(`${JSON.stringify(settings, null, 2)}\n`)));
 }
 
