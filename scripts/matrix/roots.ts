@@ -47,6 +47,13 @@ async function bootstrap(suite: Suite): Promise<void> {
   renameSync(partial, rootOf(suite));
 }
 
+/** A root reaches Debian as this machine does: with its proxies, and its rules for a mirror's dates. */
+function inheritAptSettings(suite: Suite): void {
+  const settings = spawnSync("apt-config", ["dump"], { encoding: "utf8" }).stdout ?? "";
+  const inherited = settings.split("\n").filter((line) => /^Acquire::(https?::|Check-|Retries)/.test(line));
+  writeFileSync(join(rootOf(suite), "etc/apt/apt.conf.d/99host"), `${inherited.join("\n")}\n`);
+}
+
 /** Makes the root, or brings it up to date. Throws if Debian's packages cannot be installed. */
 export async function ensureRoot(suite: Suite): Promise<void> {
   const packages = packagesFor(TEST_NEEDS, "apt-get");
@@ -55,6 +62,7 @@ export async function ensureRoot(suite: Suite): Promise<void> {
   if (isInstalled && !(suite.moves && Date.now() - statSync(stamp).mtimeMs > WEEK)) return;
   console.error(`Installing Debian ${suite.name}, for OTP ${suite.otp}, in ${rootOf(suite)}`);
   if (!existsSync(rootOf(suite))) await bootstrap(suite);
+  inheritAptSettings(suite);
   for (const args of [["update"], ["install", "-y", "--no-install-recommends", ...packages], ["clean"]]) {
     const { status, stdout, stderr } = runInRoot(suite, ["apt-get", ...args], { maxBuffer: 1 << 26 });
     if (status !== 0) throw new Error(`apt-get ${args[0]} failed:\n${String(stdout).slice(-2000)}${stderr}`);
