@@ -32,6 +32,15 @@ const TAG = {
 export const atom = (name: Bytes): Term => ({ atom: name });
 export const tuple = (...items: Term[]): Term => ({ tuple: items });
 
+export const binary = (bytes: Bytes): Term => ({ opaque: tagged(TAG.binary, bytes.length, 4) + bytes });
+
+/** fun Module:Name/Arity. */
+export function externalFun(module: Term, name: Term, arity: number): Term {
+  return {
+    opaque: tagged(TAG.export, 0, 0) + encodeTerm(module) + encodeTerm(name) + tagged(TAG.smallInteger, arity, 1),
+  };
+}
+
 export function atomName(term: Term | undefined): Bytes | null {
   return typeof term === "object" && "atom" in term ? term.atom : null;
 }
