@@ -14,6 +14,7 @@ import { dirname, resolve } from "node:path";
 import { build } from "esbuild";
 import { DEMARCATION } from "../../src/release/jede";
 import type { Target } from "../../src/release/targets";
+import { erlangModules } from "../erlang/compile";
 import { bytecodeCompilerUnits, launcherUnits, OWN_FLAGS } from "./c-sources";
 import { lua51 } from "./fengari-patches";
 import { notices } from "./notices";
@@ -48,7 +49,7 @@ async function bundle(entry: string): Promise<string> {
     },
     alias: { b4a: "./src/launcher/extraction/b4a.ts" },
     external: ["fs", "os"],
-    plugins: [lua51, leanTarHeaders],
+    plugins: [lua51, leanTarHeaders, erlangModules],
     logLevel: "error",
   });
   return outputFiles.map(({ text }) => text).join("");
