@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { appOf } from "../support/apps.js";
 
 const STATE =
-  "io:write({lists:sort(erlang:loaded()), lists:sort(application:which_applications()), lists:sort(registered())}), halt().";
+  "io:write({lists:sort(erlang:loaded() -- [jeringa_boot]), lists:sort(application:which_applications()), lists:sort(registered())}), halt().";
 
 it.each([
   ["rebar", "1.0.0", "embedded"],

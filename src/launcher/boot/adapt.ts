@@ -8,46 +8,71 @@ import {
   writeBootScript,
 } from "../../release/boot-script";
 import type { Bytes } from "../../release/bytes";
-import { atom } from "../../release/etf";
-import type { EntryPoint } from "../../release/settings";
-import { startKernelWithCookie } from "./cookie";
-import { callEntryPoint } from "./entry-point";
+import { atom, binary, tupleItems } from "../../release/etf";
+import type { Settings } from "../../release/settings";
+import { loadOwnModules } from "./own-modules";
 import { withPreloading } from "./preload";
 
-export interface BootOptions {
-  main: EntryPoint | null;
+export interface BootOptions extends Pick<Settings, "main" | "log"> {
   cookie?: Bytes;
   /** The user asked for "." on the code path. */
   keepCurrentDirectory?: boolean;
 }
 
+const START_KERNEL = "application:start_boot kernel";
+
+const when = (condition: unknown, ...steps: Instruction[]): Instruction[] => (condition ? steps : []);
+
 function onSigterm(action: "default" | "handle"): Instruction {
   return apply("os", "set_signal", atom("sigterm"), atom(action));
 }
 
-function adaptStep(step: Instruction, options: BootOptions): Instruction[] {
+function adaptStep(step: Instruction, options: BootOptions, hasElixir: boolean): Instruction[] {
+  const { main, cookie } = options;
+  const movesLog = options.log === "stderr";
   switch (callOf(step)) {
-    case "application:start_boot kernel":
-      // Until the kernel runs, nothing would act on the signal. With a main it always ends the program at once.
-      return [onSigterm("default"), options.cookie ? startKernelWithCookie(options.cookie) : step];
+    case START_KERNEL:
+      return [
+        // Until the kernel runs, nothing would act on the signal. With a main it always ends the program at once.
+        onSigterm("default"),
+        apply("jeringa_boot", "before_kernel"),
+        // From OTP 26 the locale would decide.
+        ...when(
+          hasElixir,
+          apply("jeringa_boot", "default_to", ...["kernel", "standard_io_encoding", "unicode"].map(atom)),
+        ),
+        ...when(movesLog, apply("jeringa_log", "before_kernel")),
+        cookie ? apply("jeringa_cookie", "start_kernel", binary(cookie)) : step,
+      ];
     // Not straight after the kernel: if that fails to start, its error must be the one reported.
     case "application:start_boot stdlib":
       return [
         step,
-        ...(options.main ? [] : [onSigterm("handle")]),
-        // Loading on demand searches "." first: a stray .beam where the user stands would be run.
-        ...(options.keepCurrentDirectory ? [] : [apply("code", "del_path", ".")]),
+        main ? apply("jeringa_streams", "start") : onSigterm("handle"),
+        ...when(main && movesLog, apply("jeringa_log", "report_failed_starts")),
+        ...when(!options.keepCurrentDirectory, apply("jeringa_boot", "after_kernel")),
       ];
+    case "application:start_boot elixir":
+      return [apply("jeringa_boot", "before_elixir"), step];
+    case "application:start_boot logger":
+      return [...when(movesLog && hasElixir, apply("jeringa_log", "before_elixir_logger")), step];
+    case "Elixir.Config.Provider:boot":
+      return [main && movesLog ? apply("jeringa_log", "report_failure", ...tupleItems(step.operands[0])) : step];
+    // As for an escript, the user's ~/.erlang has no business in a tool's output.
+    case "c:erlangrc":
+      return when(!main, step);
     default:
       return [step];
   }
 }
 
 export function adaptBootScript({ id, instructions }: BootScript, options: BootOptions): BootScript {
-  // As for an escript, the user's ~/.erlang has no business in a tool's output.
-  const kept = options.main ? instructions.filter((step) => callOf(step) !== "c:erlangrc") : instructions;
-  const adapted = withPreloading(kept, options.main).flatMap((step) => adaptStep(step, options));
-  return { id, instructions: options.main ? [...adapted, callEntryPoint(options.main)] : adapted };
+  const { main } = options;
+  const hasElixir = instructions.some((step) => callOf(step) === "application:start_boot elixir");
+  const adapted = withPreloading(instructions, main).flatMap((step) => adaptStep(step, options, hasElixir));
+  if (main) adapted.push(apply("jeringa_main", "start", ...[main.language, main.module, main.function].map(atom)));
+  const firstCall = adapted.findIndex(({ kind }) => kind === "apply");
+  return { id, instructions: adapted.toSpliced(Math.max(0, firstCall), 0, ...loadOwnModules(adapted)) };
 }
 
 /** Null if the file cannot be read as a boot script. */

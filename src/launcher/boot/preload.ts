@@ -23,7 +23,6 @@ const LOADED_BY: Record<string, string[]> = {
     global global_group inet inet_config inet_db inet_gethost_native inet_parse inet_udp kernel_config kernel_refc
     logger_formatter logger_h_common logger_handler_watcher logger_olp logger_proxy logger_std_h logger_sup maps
     net_kernel os peer proplists queue rand raw_file_io rpc standard_error supervisor_bridge unicode user user_sup`),
-  "c:erlangrc": words("c orddict"),
   "application:start_boot sasl": words("alarm_handler release_handler sasl"),
   "application:start_boot elixir": [
     ...words("elixir elixir_code_server elixir_config elixir_sup io string unicode_util"),
@@ -76,7 +75,7 @@ export function withPreloading(instructions: Instruction[], main: EntryPoint | n
   if (split < 0 || !path) return instructions;
   const wanted = new Set([
     ...instructions.flatMap((step) => LOADED_BY[callOf(step) ?? ""] ?? []),
-    ...(main ? [...LOADED_BY_EVALUATING, "io", "io_lib", "Elixir.Kernel.CLI"] : []),
+    ...(main ? ["io", "Elixir.Kernel.CLI"] : []),
   ]);
   const isDeferred = (module: Bytes): boolean => EVALUATOR.includes(module) && !wanted.has(module);
   return [

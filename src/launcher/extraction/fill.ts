@@ -7,7 +7,8 @@ import { type Archive, unpack } from "../../release/unpack";
 import { adaptBootScript } from "../boot/adapt";
 import { host } from "../host";
 import { trace } from "../report";
-import { type ExtractionRecord, META, RECORD, TREE } from "./layout";
+import { escriptFiles } from "./escript";
+import { BIN, type ExtractionRecord, META, RECORD, TREE } from "./layout";
 import { writeManifest } from "./manifest";
 
 const SYSTEM_CODE = /\/((?:kernel|stdlib)-[^/]*\/ebin)$/;
@@ -15,7 +16,7 @@ const MAX_SHARED_OBJECTS = 100;
 
 /** Makes a whole extraction, all but its seal, in a directory that nobody else uses yet. */
 export function fill(directory: Bytes, archive: Archive, payload: Payload): ExtractionRecord {
-  const directories = [META, TREE];
+  const directories = [META, BIN, TREE];
   const sharedObjects: Bytes[] = [];
   host.mkdir(directory, 0o755);
   for (const name of directories) host.mkdir(`${directory}/${name}`, 0o755);
@@ -30,14 +31,16 @@ export function fill(directory: Bytes, archive: Archive, payload: Payload): Extr
     });
     trace("unpacked");
 
-    const write = (path: Bytes, content: Bytes): Bytes => {
-      writeNewFile(host, `${directory}/${path}`, content);
+    const write = (path: Bytes, content: Bytes, mode?: number): Bytes => {
+      writeNewFile(host, `${directory}/${path}`, content, mode);
       addToManifest("file", path);
       return path;
     };
     const { release, bootScript } = describeRelease(host, `${directory}/${TREE}`);
-    const adapted = bootScript && adaptBootScript(bootScript, { main: release.settings.main });
+    const adapted = bootScript && adaptBootScript(bootScript, release.settings);
     const adaptedBoot = adapted && write(`${META}/${release.bootName}.boot`, writeBootScript(adapted));
+    for (const [name, content] of Object.entries(bootScript ? escriptFiles(release, bootScript) : {}))
+      write(`${BIN}/${name}`, content, 0o700);
     const systemCode = (bootScript ? codeDirectories(bootScript) : []).flatMap(
       (path) => SYSTEM_CODE.exec(path)?.[1] ?? [],
     );

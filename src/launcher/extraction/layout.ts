@@ -5,6 +5,7 @@
 //     meta/record.json   what the launcher learnt of it
 //     meta/manifest      every path that the launcher wrote (manifest.ts)
 //     meta/<boot>.boot   the release's boot file, adapted (boot/adapt.ts)
+//     meta/bin/          an escript that runs on the release's Erlang (escript.ts)
 //     seal.json          present while it is known to be whole (seal.ts)
 //     libraries          present once its ERTS was found able to run here (erts/libraries.ts)
 import type { Bytes } from "../../release/bytes";
@@ -15,6 +16,7 @@ import { host } from "../host";
 
 export const TREE = "release";
 export const META = "meta";
+export const BIN = `${META}/bin`;
 export const RECORD = `${META}/record.json`;
 export const MANIFEST = `${META}/manifest`;
 export const SEAL = "seal.json";
