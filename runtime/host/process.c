@@ -1,8 +1,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <spawn.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include "bridge.h"
@@ -57,6 +59,10 @@ static JSValue host_is_terminal(JSContext *ctx, const Argument *args) {
   return JS_NewBool(ctx, isatty((int)args[0].integer));
 }
 
+static JSValue host_is_controlling_terminal(JSContext *ctx, const Argument *args) {
+  return JS_NewBool(ctx, tcgetsid((int)args[0].integer) == getsid(0));
+}
+
 static JSValue host_access_mode(JSContext *ctx, const Argument *args) {
   int flags = fcntl((int)args[0].integer, F_GETFL);
   if (flags < 0) return JS_NULL;
@@ -65,7 +71,8 @@ static JSValue host_access_mode(JSContext *ctx, const Argument *args) {
 }
 
 static JSValue host_reopen(JSContext *ctx, const Argument *args) {
-  int target = (int)args[0].integer, fd = open(args[1].bytes, O_RDWR);
+  int mode = !strcmp(args[2].bytes, "read") ? O_RDONLY : !strcmp(args[2].bytes, "write") ? O_WRONLY : O_RDWR;
+  int target = (int)args[0].integer, fd = open(args[1].bytes, mode | O_NOCTTY);
   if (fd < 0) return throw_errno(ctx, args[1].bytes);
   if (fd == target) return JS_UNDEFINED;
   JSValue result = checked(ctx, dup2(fd, target), args[1].bytes);
@@ -102,8 +109,9 @@ const Binding process_bindings[] = {
     {"exit", "i", host_exit},
     {"umask", "i", host_umask},
     {"isTerminal", "i", host_is_terminal},
+    {"isControllingTerminal", "i", host_is_controlling_terminal},
     {"accessMode", "i", host_access_mode},
-    {"reopen", "ip", host_reopen},
+    {"reopen", "ipp", host_reopen},
     {"keepAcrossExec", "i", host_keep_across_exec},
     {"now", "", host_now},
     {"uptime", "", host_uptime},

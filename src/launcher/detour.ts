@@ -59,6 +59,7 @@ export function planDetour(
     environment: changed(environment, { [VARIABLE]: JSON.stringify(detour) }),
     files: new Map(),
     needsEpmd: false,
+    stdin: "inherited",
   };
 }
 

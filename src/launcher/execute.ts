@@ -1,26 +1,17 @@
 // Stage 4: carry the plan out.
-import { fail, tolerating } from "../release/failure";
+import { fail } from "../release/failure";
 import { writeNewFile } from "../release/file-system";
 import { chunk } from "./chunks/load";
 import { SHELL } from "./detour";
 import { formatEnvironment } from "./environment";
 import { ensureRunnable } from "./erts/libraries";
 import type { Extraction } from "./extraction/layout";
-import { host, STDERR, STDIN, STDOUT } from "./host";
+import { host } from "./host";
 import type { Plan } from "./plan/context";
 import { printJson, trace } from "./report";
 import type { Invocation } from "./session";
+import { NULL_DEVICE, redirectInput } from "./standard-streams";
 import { type Launch, originalEnvironment } from "./start";
-
-const NULL_DEVICE = "/dev/null";
-
-/** A closed stream's number would go to the next file opened, and nohup leaves an input that cannot be read. */
-export function mendStandardStreams(): void {
-  for (const fd of [STDIN, STDOUT, STDERR]) {
-    const mode = host.accessMode(fd);
-    if (mode === null || (fd === STDIN && mode === "write")) tolerating(["ENOENT"], () => host.reopen(fd, NULL_DEVICE));
-  }
-}
 
 export function writeFiles({ files }: Plan): void {
   for (const [path, content] of files) writeNewFile(host, path, content);
@@ -46,6 +37,7 @@ export function execute({ plan, erts, isDetour }: Launch, extraction: Extraction
   const environment = formatEnvironment(plan.environment);
   // erlexec starts epmd through the shell.
   if (plan.needsEpmd && !host.stat(SHELL)) host.run([`${erts.directory}/bin/epmd`, "-daemon"], environment);
+  redirectInput(plan.stdin);
   host.keepAcrossExec(extraction.fd);
   host.umask(userMask);
   trace(`exec ${plan.argv[0]}`);

@@ -3,6 +3,8 @@ import type { Bytes } from "../release/bytes";
 import type { FileSystem } from "../release/file-system";
 import type { Target } from "../release/targets";
 
+type AccessMode = "read" | "write" | "both";
+
 export interface Host extends FileSystem {
   readonly argv: Bytes[];
   /** "NAME=value" entries. */
@@ -34,10 +36,11 @@ export interface Host extends FileSystem {
   /** Returns the previous mask. */
   umask(mask: number): number;
   isTerminal(fd: number): boolean;
+  isControllingTerminal(fd: number): boolean;
   /** Null for a closed descriptor. */
-  accessMode(fd: number): "read" | "write" | "both" | null;
-  /** Makes `fd` the file at `path`, open for reading and writing. */
-  reopen(fd: number, path: Bytes): void;
+  accessMode(fd: number): AccessMode | null;
+  /** Makes `fd` the file at `path`. */
+  reopen(fd: number, path: Bytes, mode: AccessMode): void;
   /** Keeps the file, and so its lock, open in the program that `exec` starts. */
   keepAcrossExec(fd: number): void;
   /** Milliseconds since 1970. */

@@ -4,11 +4,12 @@ import type { CommandLine } from "./command-line";
 import { COMMANDS, runUnprepared } from "./commands";
 import { returnFromDetour } from "./detour";
 import { parseEnvironment } from "./environment";
-import { execute, mendStandardStreams, printPlan, writeFiles } from "./execute";
+import { execute, printPlan, writeFiles } from "./execute";
 import { host } from "./host";
 import { openOwnFile } from "./own-file";
 import { program, trace, writeToStderr } from "./report";
 import { type Invocation, type Prepared, settle } from "./session";
+import { mendStandardStreams } from "./standard-streams";
 import { planLaunch } from "./start";
 
 const LAUNCHER_FAILED = 125;

@@ -7,7 +7,7 @@ import type { CommandLine } from "./command-line";
 import { planDetour } from "./detour";
 import { changed, type Environment } from "./environment";
 import { type Erts, findErts } from "./erts/find";
-import { type Extraction, releaseRoot } from "./extraction/layout";
+import { BIN, type Extraction, releaseRoot } from "./extraction/layout";
 import { host, STDERR, STDIN, STDOUT } from "./host";
 import type { Context, Plan } from "./plan/context";
 import { literalExports } from "./plan/env-sh";
@@ -40,7 +40,7 @@ export function originalEnvironment({ environment, detour }: Invocation): [Bytes
 }
 
 function contextFor(
-  program: Bytes,
+  { program, ownFile }: Invocation,
   commandLine: CommandLine,
   { store, extraction }: Prepared,
   erts: Erts,
@@ -53,12 +53,14 @@ function contextFor(
   const read = (path: Bytes): Bytes | null => (host.stat(path)?.kind === "other" ? "" : readFile(host, path));
   return {
     program,
+    executable: host.realpath(ownFile.path),
     commandLine,
     environment,
     release,
     root: releaseRoot(extraction),
     erts,
     adaptedBoot: adaptedBoot && `${directory}/${adaptedBoot.slice(0, -".boot".length)}`,
+    bin: `${directory}/${BIN}`,
     systemCode,
     unstatedHome: environment.has("HOME") ? null : homeDirectory(environment),
     currentDirectory:
@@ -80,7 +82,7 @@ export function planLaunch(invocation: Invocation, commandLine: CommandLine, pre
   const root = releaseRoot(prepared.extraction);
   const erts = locateErts(invocation, commandLine, prepared.extraction);
   const launch = (planner: (context: Context) => Plan, environment: Environment): Launch => ({
-    plan: planner(contextFor(program, commandLine, prepared, erts, environment)),
+    plan: planner(contextFor(invocation, commandLine, prepared, erts, environment)),
     erts,
     isDetour: false,
   });

@@ -41,6 +41,9 @@ export interface Described {
   bootScript: BootScript | null;
 }
 
+/** The first that loads runtime/erlang as it is compiled. */
+const OLDEST = { otp: 23, erts: 11 };
+
 const NO_RELEASE = "the tarball or directory holds no release";
 const HOW_TO_MAKE_ONE = "make one with `rebar3 as prod tar`, `mix release` or systools:make_tar";
 
@@ -114,6 +117,10 @@ export function describeRelease(fs: FileSystem, top: Bytes): Described {
   const version = findVersion(fs, `${root}/releases`);
   const versionDirectory = `releases/${version}`;
   const { stem, ...rel } = findRelFile(fs, root, version);
+  if (Number.parseInt(rel.ertsVersion, 10) < OLDEST.erts)
+    fail(
+      `the release was built for ERTS ${rel.ertsVersion}, which is too old; build it with OTP ${OLDEST.otp} or later`,
+    );
   const has = (name: Bytes): boolean => fs.stat(`${root}/${versionDirectory}/${name}`) !== null;
 
   const bootName =

@@ -5,7 +5,7 @@ import { fail } from "../../release/failure";
 import { dirname } from "../../release/paths";
 import type { Context, Conventions, Planning } from "./context";
 import type { Reconciled } from "./precedence";
-import { type Flag, groupFlags, hasFlag, splitArgsFile } from "./vm-flags";
+import { type Flag, hasFlag } from "./vm-flags";
 
 /** The release's root, or that of the installed OTP where the release borrows its applications. */
 export function rootFor({ release, root, erts }: Context, variable: BootVariable): Bytes {
@@ -33,13 +33,6 @@ export function bootFlags(context: Context, { boot, flags }: Conventions): Bytes
   ];
 }
 
-/** erlexec adds the flags in these variables to its own. */
-export function flagsFromEnvironment({ environment }: Context): Flag[] {
-  return ["ERL_AFLAGS", "ERL_FLAGS", "ERL_ZFLAGS"].flatMap((name) =>
-    groupFlags(splitArgsFile(environment.get(name) ?? "")),
-  );
-}
-
 /** Most starts use the boot file adapted at extraction. This makes one for the others. */
 export function withBootForThisStart(
   planning: Planning,
@@ -50,11 +43,12 @@ export function withBootForThisStart(
   const boot = flags[index]?.[1];
   if (boot === undefined) return flags;
   const isOurs = boot === defaultBoot(planning, conventions.boot);
-  const all = [...effective, ...flagsFromEnvironment(planning)];
-  const hasCookieFlag = all.some((flag) => flag[0] === "-nocookie" || (flag[0] === "-setcookie" && flag.length <= 2));
-  const cookie = hasFlag(all, "-name", "-sname") && !hasCookieFlag ? conventions.cookie?.value : undefined;
+  const hasCookieFlag = effective.some(
+    (flag) => flag[0] === "-nocookie" || (flag[0] === "-setcookie" && flag.length <= 2),
+  );
+  const cookie = hasFlag(effective, "-name", "-sname") && !hasCookieFlag ? conventions.cookie?.value : undefined;
   const main = isOurs && planning.commandLine.action !== "console" ? planning.release.settings.main : null;
-  const keepCurrentDirectory = all.some(
+  const keepCurrentDirectory = effective.some(
     ([name, ...values]) => /^-p[az]$/.test(name) && values.some((path) => /^\.\/?$/.test(path)),
   );
 
@@ -65,7 +59,12 @@ export function withBootForThisStart(
   const source = isOurs ? conventions.boot : boot;
   const file = planning.read(`${source}.boot`) ?? planning.read(`${planning.root}/bin/${source}.boot`);
   if (file === null) fail(`the boot file ${source}.boot does not exist; correct RELEASE_BOOT_SCRIPT or -boot`);
-  const adapted = planning.adaptBootFile(file, { main, keepCurrentDirectory, cookie });
+  const adapted = planning.adaptBootFile(file, {
+    main,
+    log: planning.release.settings.log,
+    keepCurrentDirectory,
+    cookie,
+  });
   if (adapted !== null)
     return flags.with(index, ["-boot", planning.generate("start.boot", adapted).slice(0, -".boot".length)]);
   if (main || cookie)

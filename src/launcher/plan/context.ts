@@ -4,7 +4,7 @@ import type { BootOptions } from "../boot/adapt";
 import type { CommandLine } from "../command-line";
 import type { Changes, Environment } from "../environment";
 import type { Erts } from "../erts/find";
-import type { ArgsFile } from "./vm-flags";
+import type { ArgsFile, Flag } from "./vm-flags";
 
 /** The second argument of the args script's process_args. */
 export interface ScriptContext {
@@ -19,6 +19,8 @@ export interface ScriptContext {
 /** All that planning knows of the world. Nothing in plan/ touches the host. */
 export interface Context {
   program: Bytes;
+  /** The JEDE's real path; null if it has been removed. */
+  executable: Bytes | null;
   commandLine: CommandLine;
   environment: Environment;
   release: Release;
@@ -26,6 +28,8 @@ export interface Context {
   erts: Erts;
   /** The boot file as adapted at extraction, without ".boot". */
   adaptedBoot: Bytes | null;
+  /** The extraction's meta/bin. */
+  bin: Bytes;
   /** kernel's and stdlib's ebin, relative to `lib`. */
   systemCode: Bytes[];
   /** The user's home directory, if HOME does not say. */
@@ -46,6 +50,8 @@ export interface Context {
 export interface Planning extends Context {
   /** A VM in UTF-8 mode hangs at boot if its root or current directory is named otherwise. */
   pathsAreUtf8: boolean;
+  /** What erlexec adds to the command line, before it and after it. */
+  inherited: { before: Flag[]; after: Flag[] };
   /** Reads each file once, however many decisions depend on it. */
   argsFile(path: Bytes): ArgsFile;
   /** Returns the file's path. */
@@ -72,4 +78,6 @@ export interface Plan {
   /** To be written first, by path. */
   files: Map<Bytes, Bytes>;
   needsEpmd: boolean;
+  /** What standard input is to be: the launcher's, the same through a descriptor of its own, or empty. */
+  stdin: "inherited" | "reopened" | "empty";
 }

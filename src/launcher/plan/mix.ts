@@ -3,6 +3,7 @@
 import type { Bytes } from "../../release/bytes";
 import { fail } from "../../release/failure";
 import type { Conventions, Planning } from "./context";
+import { withInherited } from "./erl-flags";
 import { type Flag, groupFlags, modeFlags, splitArgsFile } from "./vm-flags";
 
 interface Node {
@@ -50,7 +51,7 @@ export function mixConventions(planning: Planning): Conventions {
   const vmArgs =
     environment.get("RELEASE_VM_ARGS") || (planning.exists(`${directory}/vm.args`) ? `${directory}/vm.args` : null);
   const options = splitArgsFile(environment.get("ELIXIR_ERL_OPTIONS") ?? "");
-  const own = [...(vmArgs ? planning.argsFile(vmArgs).flags : []), ...groupFlags(options)];
+  const own = withInherited(planning, [...(vmArgs ? planning.argsFile(vmArgs).flags : []), ...groupFlags(options)]);
   const fromCommandLine = groupFlags(commandLine.vm);
   const node = chooseNode(planning, own, fromCommandLine);
   const config = chooseConfig(planning, `${directory}/sys`);

@@ -11,7 +11,10 @@ export function planOwnScript(context: Context): Plan {
     fail(`--script needs the release's start script, bin/${release.name}, and this release has none`);
   // A script that does not find an ERTS of its own runs the `erl` on PATH.
   const bin = erts.source === "bundled" ? `${erts.directory}/bin` : `${dirname(erts.directory)}/bin`;
-  const changes: Changes = { PATH: `${bin}:${environment.get("PATH") ?? "/usr/bin:/bin"}` };
+  const changes: Changes = {
+    PATH: `${bin}:${environment.get("PATH") ?? "/usr/bin:/bin"}`,
+    JERINGA_EXECUTABLE: context.executable,
+  };
   // The scripts would write their generated files into the extraction. A daemon's must outlast our hold on them.
   const isDaemon =
     /^daemon/.test(commandLine.release[0] ?? "") || (release.flavour === "relx" && commandLine.release[0] === "start");
@@ -22,6 +25,7 @@ export function planOwnScript(context: Context): Plan {
     environment: changed(environment, changes),
     files: new Map(),
     needsEpmd: false,
+    stdin: "inherited",
   };
 }
 

@@ -1,13 +1,14 @@
 // Stage 3: from the command line, the environment and the release, to what is to be run.
 import { type Bytes, isUtf8 } from "../../release/bytes";
 import { type Changes, changed } from "../environment";
-import { bootFlags, flagsFromEnvironment, rootFor, withBootForThisStart } from "./boot-flags";
+import { bootFlags, rootFor, withBootForThisStart } from "./boot-flags";
 import type { Context, Conventions, Plan, Planning } from "./context";
+import { inheritedFlags, withInherited } from "./erl-flags";
 import { exportRecord } from "./inheritance";
 import { mixConventions } from "./mix";
 import { reconcile } from "./precedence";
 import { relxConventions } from "./relx";
-import { chooseShell, followShellChoice } from "./shell";
+import { chooseShell, followShellChoice, hasShell } from "./shell";
 import { type ArgsFile, type Flag, hasFlag, readArgsFile } from "./vm-flags";
 
 function erlexecVariables(context: Context): Changes {
@@ -20,6 +21,10 @@ function erlexecVariables(context: Context): Changes {
     BINDIR: `${erts.directory}/bin`,
     EMU: "beam",
     PROGNAME: "erl",
+    // erlexec makes it the VM's argv[0].
+    ESCRIPT_NAME: context.program,
+    JERINGA_EXECUTABLE: context.executable,
+    JERINGA_BIN: context.bin,
     // Not ERL_CRASH_DUMP_SECONDS=0, which would also beat an `-env ERL_CRASH_DUMP` in vm.args.
     ...(release.settings.main && !wantsDumps ? { ERL_CRASH_DUMP: "/dev/null" } : {}),
   };
@@ -29,8 +34,8 @@ function erlexecVariables(context: Context): Changes {
 function pathForTools(planning: Planning, vmArgs: Bytes | null): Bytes[] {
   const { release, environment, erts } = planning;
   if (!release.settings.main) return [];
-  if (vmArgs && planning.argsFile(vmArgs).flags.some(([name, variable]) => name === "-env" && variable === "PATH"))
-    return [];
+  const own = withInherited(planning, vmArgs ? planning.argsFile(vmArgs).flags : []);
+  if (own.some(([name, variable]) => name === "-env" && variable === "PATH")) return [];
   return ["-env", "PATH", `${environment.get("PATH") || "/usr/local/bin:/usr/bin:/bin"}:${erts.directory}/bin`];
 }
 
@@ -82,17 +87,20 @@ function needsEpmd(flags: Flag[]): boolean {
 
 export function planStart(context: Context): Plan {
   const files = new Map<Bytes, Bytes>();
+  const read = (path: Bytes): Bytes | null => files.get(path) ?? context.read(path);
   const argsFiles = new Map<Bytes, ArgsFile>();
+  const argsFile = (path: Bytes): ArgsFile => {
+    const file = argsFiles.get(path) ?? readArgsFile({ root: context.root, read }, path);
+    argsFiles.set(path, file);
+    return file;
+  };
   const planning: Planning = {
     ...context,
+    inherited: inheritedFlags(context, argsFile),
     pathsAreUtf8: isUtf8(context.root) && isUtf8(context.currentDirectory),
     environment: changed(context.environment, erlexecVariables(context)),
-    read: (path) => files.get(path) ?? context.read(path),
-    argsFile(path) {
-      const file = argsFiles.get(path) ?? readArgsFile(planning, path);
-      argsFiles.set(path, file);
-      return file;
-    },
+    read,
+    argsFile,
     generate(name, content) {
       const path = `${context.scratch()}/${name}`;
       files.set(path, content);
@@ -102,7 +110,7 @@ export function planStart(context: Context): Plan {
   const conventions = context.release.flavour === "mix" ? mixConventions(planning) : relxConventions(planning);
   const args = throughArgsScript(planning, defaultArguments(planning, conventions));
   const reconciled = reconcile(planning, args, conventions.cookie?.overrides ? ["-setcookie"] : []);
-  const startsEpmd = needsEpmd([...reconciled.effective, ...flagsFromEnvironment(planning)]);
+  const startsEpmd = needsEpmd(reconciled.effective);
   // erlexec pastes epmd's path, between double quotes, into a shell command.
   const safeEpmd = startsEpmd && /["$`\\]/.test(context.erts.directory) ? ["-epmd", '"$BINDIR/epmd" -daemon'] : [];
   const argv = [
@@ -116,5 +124,6 @@ export function planStart(context: Context): Plan {
     environment: changed(environment, exportRecord(environment, context.digest)),
     files,
     needsEpmd: startsEpmd,
+    stdin: context.release.settings.stdin || hasShell(reconciled.effective) ? "reopened" : "empty",
   };
 }

@@ -2,6 +2,7 @@
 // -setcookie cancel out. So the launcher removes the loser: arguments beat args files, and later beats earlier.
 import type { Bytes } from "../../release/bytes";
 import type { Planning } from "./context";
+import { withInherited } from "./erl-flags";
 import { type Flag, formatArgsFile, groupFlags } from "./vm-flags";
 
 const CUMULATIVE = ["-pa", "-pz", "-s", "-run", "-eval", "-config", "-configfd", "-args_file", "-extra", "--"];
@@ -30,13 +31,13 @@ function without(flag: Flag, overridden: Set<Bytes>): Flag[] {
 export interface Reconciled {
   /** The command line. */
   flags: Flag[];
-  /** The same, with args files expanded. */
+  /** The same, with args files expanded and the environment's flags added. */
   effective: Flag[];
 }
 
 /** `bannedFromFiles` are flags whose values the user has given by other means. */
 export function reconcile(
-  planning: Pick<Planning, "argsFile" | "generate">,
+  planning: Pick<Planning, "argsFile" | "generate" | "inherited">,
   args: Bytes[],
   bannedFromFiles: Bytes[] = [],
 ): Reconciled {
@@ -66,5 +67,5 @@ export function reconcile(
       file.isUsableAsIs && kept.length === file.flags.length && kept.every((own, i) => own === file.flags[i]);
     return isUnchanged ? flag : [name, planning.generate(`vm-${index}.args`, formatArgsFile(kept)), ...rest];
   });
-  return { flags: flags.reverse(), effective };
+  return { flags: flags.reverse(), effective: withInherited(planning, effective) };
 }

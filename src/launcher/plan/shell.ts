@@ -1,9 +1,11 @@
 // Whether the VM starts with a shell, and which.
 import type { Bytes } from "../../release/bytes";
 import type { Context } from "./context";
+import { type Flag, hasFlag } from "./vm-flags";
 
 /** Without +Bd, Ctrl-C opens the BREAK menu instead of ending the program. */
 const NO_SHELL = ["-noshell", "+Bd"];
+const WITHOUT_SHELL = ["-noshell", "-noinput", "-detached"];
 
 export interface Shell {
   flags: Bytes[];
@@ -19,11 +21,15 @@ export function chooseShell({ commandLine, release, root, read }: Context): Shel
   return user ? { flags: ["-noshell", "-user", user], extra: ["--no-halt", "+iex", "--"] } : { flags: [], extra: [] };
 }
 
+/** IEx on older OTPs is a `-user`, beside -noshell. */
+export function hasShell(flags: Flag[]): boolean {
+  return hasFlag(flags, "-user") || !hasFlag(flags, ...WITHOUT_SHELL);
+}
+
 /** An args script that drops -noshell wants an ordinary shell, so the launcher's +Bd goes with it. */
 export function followShellChoice(before: Bytes[], after: Bytes[]): Bytes[] {
   const vmPart = (args: Bytes[]): Bytes[] => (args.includes("-extra") ? args.slice(0, args.indexOf("-extra")) : args);
-  const hasShell = (args: Bytes[]): boolean =>
-    !vmPart(args).some((word) => ["-noshell", "-noinput", "-detached"].includes(word));
+  const wantsShell = (args: Bytes[]): boolean => !vmPart(args).some((word) => WITHOUT_SHELL.includes(word));
   const ours = vmPart(after).indexOf("+Bd");
-  return !hasShell(before) && hasShell(after) && ours >= 0 ? after.toSpliced(ours, 1) : after;
+  return !wantsShell(before) && wantsShell(after) && ours >= 0 ? after.toSpliced(ours, 1) : after;
 }

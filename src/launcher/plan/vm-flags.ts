@@ -16,7 +16,10 @@ export function splitArgsFile(text: Bytes): Bytes[] {
 
 export function formatArgsFile(flags: Flag[]): Bytes {
   const quote = (word: Bytes): Bytes => (/^[\w.@/+:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
-  return flags.map((flag) => `${flag.map(quote).join(" ")}\n`).join("");
+  // erlexec takes all that follows -extra in a file for plain arguments, and that of a nested file ends with it.
+  const extra = flags.filter(([name]) => name === "-extra").flatMap((flag) => flag.slice(1));
+  const lines = [...flags.filter(([name]) => name !== "-extra"), ...(extra.length > 0 ? [["-extra", ...extra]] : [])];
+  return lines.map((words) => `${words.map(quote).join(" ")}\n`).join("");
 }
 
 /** erlexec takes this many words after these flags, whatever they start with. */
