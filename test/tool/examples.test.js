@@ -24,7 +24,10 @@ async function build(example, product, command, ...args) {
 }
 
 async function expectTally(tally) {
-  expect(await tally.output(["--top", "2"], { input: "Año, año y más y AÑO" })).toBe("      3 año\n      2 y\n");
+  for (const LANG of ["C.UTF-8", "C"]) {
+    const options = { input: "Año, año 日 más 日 AÑO", env: { LANG } };
+    expect(await tally.output(["--top", "2"], options)).toBe("      3 año\n      2 日\n");
+  }
   writeFiles(tally.directory, { "a b.txt": "word" });
   expect(await tally.output(["a b.txt"])).toBe("      1 word\n");
   expect(await tally.run(["absent"])).toMatchObject({

@@ -22,8 +22,9 @@ count(Text) ->
     Counts = maps:remove(<<>>, lists:foldl(Add, #{}, Words)),
     [{Word, -Negated} || {Negated, Word} <- lists:sort([{-N, W} || {W, N} <- maps:to_list(Counts)])].
 
+%% Standard input and output carry bytes: vm.args sees to that.
 report(Top, Files) ->
-    ok = io:setopts([binary, {encoding, latin1}]),
+    ok = io:setopts([binary]),
     try count(decode(read(Files))) of
         Counts -> file:write(standard_io, [io_lib:format("~7b ~s~n", [N, W]) || {W, N} <- lists:sublist(Counts, Top)])
     catch
