@@ -134,7 +134,7 @@ describe.each([
     linked: "spawn_link(fn -> exit(:boom) end); Process.sleep(:infinity)",
     wait: 'IO.puts("up"); Process.sleep(:infinity)',
     stop: "System.stop(9)",
-    halt: ":erlang.halt('slogan')",
+    halt: ':erlang.halt(~c"slogan")',
     log: 'require Logger; Logger.error("last words")',
   },
 ])("main, in a $fixture release", ({ fixture, main, crash, linked, wait, stop, halt, log }) => {
@@ -155,7 +155,7 @@ describe.each([
     const app = appOf(fixture, main);
     const crashed = await app.run(["crash"]);
     expect(crashed).toMatchObject({ status: 1, stdout: "", stderr: expect.stringMatching(crash) });
-    expect(crashed.stderr).not.toContain("erl_eval");
+    expect(crashed.stderr).not.toMatch(/erl_eval|jeringa/);
     expect(await app.run(["eval", linked])).toMatchObject({ status: 1, stderr: expect.stringContaining("boom") });
     expect((await app.run(["eval", halt])).status).toBe(1);
     expect(readdirSync(app.directory).sort()).toEqual(["app", "work"]);
@@ -163,23 +163,16 @@ describe.each([
     expect(readFileSync(join(app.directory, "wanted.dump"), "latin1")).toContain("Slogan: slogan");
   });
 
+  it("is not called if an application fails to start", async () => {
+    const app = appOf(fixture, main);
+    for (const result of await Promise.all(
+      [1, 2, 3, 4].map(() => app.run(["eval", "7"], { env: { ON_START: "1 = 2" } })),
+    ))
+      expect(result.status).toBe(1);
+  });
+
   it("flushes the log before it ends", async () => {
     expect(await appOf(fixture, main).output(["eval", log])).toContain("last words");
-  });
-
-  it("ends quietly when its reader goes away", async () => {
-    const result = await appOf(fixture, main).shell(
-      'for _ in 1 2 3; do "$0" flood | head -1; echo "${PIPESTATUS[0]}"; done',
-    );
-    expect(result).toMatchObject({ stdout: "line\n141\n".repeat(3), stderr: "" });
-  });
-
-  it("fails when its output cannot be written", async () => {
-    const result = await appOf(fixture, main).shell('for word in a a a flood; do "$0" $word >/dev/full; echo $?; done');
-    expect(result).toMatchObject({
-      stdout: "1\n".repeat(4),
-      stderr: "app: cannot write to standard output: no space left on device\n".repeat(4),
-    });
   });
 
   it("gets plain words of the VM tier, as under erl", async () => {

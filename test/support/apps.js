@@ -120,3 +120,9 @@ export function appFrom(...payload) {
 export function appOf(fixture, files = {}) {
   return appFrom(tarOf(releaseDirectory(fixture, files)));
 }
+
+/** A probe with a main, and further settings. */
+export function toolOf(fixture, settings = {}, files = {}) {
+  const main = fixture === "mix" ? "Probe.main" : "probe:main";
+  return appOf(fixture, { "jeringa/config.json": JSON.stringify({ main, ...settings }), ...files });
+}
