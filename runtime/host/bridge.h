@@ -1,4 +1,4 @@
-/* How C functions become the `host` object that src/launcher/host.ts declares. */
+/* How C functions become the `host` object that src/launcher/host/host.ts declares. */
 #pragma once
 #include <stdbool.h>
 #include <stdint.h>

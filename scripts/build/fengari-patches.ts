@@ -1,5 +1,5 @@
 // fengari is Lua 5.3 with 32-bit integers. These edits make its core behave as Lua 5.1;
-// src/launcher/lua supplies the 5.1 libraries.
+// src/launcher/plan/lua supplies the 5.1 libraries.
 import type { Plugin } from "esbuild";
 import { type Patch, patching } from "./patch";
 

@@ -25,10 +25,10 @@ export const VERSION: string = JSON.parse(readFileSync("package.json", "utf8")).
 
 const CHUNKS = {
   core: "src/launcher/main.ts",
-  about: "src/launcher/chunks/about.ts",
-  extract: "src/launcher/chunks/extract.ts",
-  lua: "src/launcher/chunks/lua.ts",
-  upkeep: "src/launcher/chunks/upkeep.ts",
+  about: "src/launcher/host/chunks/about.ts",
+  extract: "src/launcher/host/chunks/extract.ts",
+  lua: "src/launcher/host/chunks/lua.ts",
+  upkeep: "src/launcher/host/chunks/upkeep.ts",
 };
 
 async function bundle(entry: string): Promise<string> {

@@ -1,16 +1,16 @@
 import type { Bytes } from "../release/bytes";
 import { errorCode, isFailure, reasonOf } from "../release/failure";
-import type { CommandLine } from "./command-line";
-import { COMMANDS, runUnprepared } from "./commands";
-import { returnFromDetour } from "./detour";
-import { parseEnvironment } from "./environment";
-import { execute, printPlan, writeFiles } from "./execute";
-import { host } from "./host";
-import { openOwnFile } from "./own-file";
-import { program, trace, writeToStderr } from "./report";
-import { type Invocation, type Prepared, settle } from "./session";
-import { mendStandardStreams } from "./standard-streams";
-import { planLaunch } from "./start";
+import { execute, printPlan, writeFiles } from "./exec/exec";
+import { mendStandardStreams } from "./exec/standard-streams";
+import { host } from "./host/host";
+import { program, trace, writeToStderr } from "./host/report";
+import { parseEnvironment } from "./invocation/environment";
+import { openOwnFile } from "./invocation/own-file";
+import { COMMANDS, runUnprepared } from "./options/actions";
+import type { CommandLine } from "./options/command-line";
+import { type Invocation, type Prepared, settle } from "./options/tiers";
+import { returnFromDetour } from "./plan/detour";
+import { planLaunch } from "./plan/gather";
 
 const LAUNCHER_FAILED = 125;
 

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { parseCommandLine } from "../../src/launcher/command-line";
+import { parseCommandLine } from "../../src/launcher/options/command-line";
 import { literalExports } from "../../src/launcher/plan/env-sh";
 import { substitute } from "../../src/launcher/plan/substitute";
 import { formatArgsFile, splitArgsFile } from "../../src/launcher/plan/vm-flags";

@@ -4,10 +4,10 @@ import { fail, reasonOf } from "../../release/failure";
 import { cLibraryOf, type NativeFile, platformOf, readNativeFile, runsOn } from "../../release/native-file";
 import { basename } from "../../release/paths";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
-import { changed, type Environment, formatEnvironment } from "../environment";
 import type { Extraction } from "../extraction/layout";
-import { host } from "../host";
-import { warn } from "../report";
+import { host } from "../host/host";
+import { warn } from "../host/report";
+import { changed, type Environment, formatEnvironment } from "../invocation/environment";
 import type { Erts } from "./find";
 
 const BUNDLE = "pack the release with `jeringa pack --bundle-libs`";

@@ -13,7 +13,7 @@ import {
 import { fail } from "../../release/failure";
 import { readFile } from "../../release/file-system";
 import { basename, dirname } from "../../release/paths";
-import type { Environment } from "../environment";
+import type { Environment } from "../invocation/environment";
 
 export interface Erts extends Runtime {
   source: "option" | "bundled" | "system";

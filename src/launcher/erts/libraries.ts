@@ -3,10 +3,10 @@
 
 import { tolerating } from "../../release/failure";
 import { readFile, removeFile, writeNewFile } from "../../release/file-system";
-import { chunk } from "../chunks/load";
-import type { Environment } from "../environment";
 import { type Extraction, LIBRARIES } from "../extraction/layout";
-import { host } from "../host";
+import { chunk } from "../host/chunks/load";
+import { host } from "../host/host";
+import type { Environment } from "../invocation/environment";
 import type { Erts } from "./find";
 
 export function ensureRunnable(extraction: Extraction, erts: Erts, environment: Environment): void {

@@ -1,9 +1,9 @@
 // Stage 2, when the work is already done.
 import type { Bytes } from "../../release/bytes";
 import { tolerating } from "../../release/failure";
-import { host } from "../host";
-import type { OwnFile } from "../own-file";
-import { trace } from "../report";
+import { host } from "../host/host";
+import { trace } from "../host/report";
+import type { OwnFile } from "../invocation/own-file";
 import { hold } from "../working/held-directory";
 import { knownFiles, type Store } from "../working/store";
 import { type Extraction, type ExtractionRecord, RECORD, readJson } from "./layout";

@@ -3,9 +3,9 @@
 import type { Bytes } from "../../release/bytes";
 import type { Release } from "../../release/describe";
 import { errorCode, fail, isFailure, reasonOf } from "../../release/failure";
-import { host } from "../host";
-import type { OwnFile } from "../own-file";
-import { trace } from "../report";
+import { host } from "../host/host";
+import { trace } from "../host/report";
+import type { OwnFile } from "../invocation/own-file";
 import { createHeld, hold, removeTree, sweep } from "../working/held-directory";
 import { type Store, stagingArea } from "../working/store";
 import { fill } from "./fill";

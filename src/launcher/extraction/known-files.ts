@@ -2,8 +2,8 @@
 import type { Bytes } from "../../release/bytes";
 import { tolerating } from "../../release/failure";
 import { removeFile } from "../../release/file-system";
-import { host } from "../host";
-import type { OwnFile } from "../own-file";
+import { host } from "../host/host";
+import type { OwnFile } from "../invocation/own-file";
 import { ensureDirectory } from "../working/held-directory";
 import { knownFiles, type Store } from "../working/store";
 import { parseExtractionName } from "./layout";

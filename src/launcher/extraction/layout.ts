@@ -12,7 +12,7 @@ import type { Bytes } from "../../release/bytes";
 import type { Release } from "../../release/describe";
 import { readFile } from "../../release/file-system";
 import type { Payload } from "../../release/jede";
-import { host } from "../host";
+import { host } from "../host/host";
 
 export const TREE = "release";
 export const META = "meta";

@@ -3,7 +3,7 @@
 import type { Bytes } from "../../release/bytes";
 import { withFile } from "../../release/file-system";
 import type { EntryKind, EntryListener } from "../../release/unpack";
-import { host } from "../host";
+import { host } from "../host/host";
 import { MANIFEST } from "./layout";
 
 const KINDS: Record<string, EntryKind> = { d: "directory", f: "file", s: "symlink" };

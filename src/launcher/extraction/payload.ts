@@ -2,8 +2,8 @@ import { fail } from "../../release/failure";
 import { COMPRESSIONS, DEMARCATION, type Payload, payloadAfter } from "../../release/jede";
 import { parseSettings, SETTINGS_FILE } from "../../release/settings";
 import { type Archive, innerPath, withReader } from "../../release/unpack";
-import { host } from "../host";
-import type { OwnFile } from "../own-file";
+import { host } from "../host/host";
+import type { OwnFile } from "../invocation/own-file";
 
 export function findPayload({ fd }: OwnFile): Payload {
   const demarcation = host.find(fd, DEMARCATION);

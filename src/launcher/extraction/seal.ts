@@ -8,7 +8,7 @@
 import type { Bytes } from "../../release/bytes";
 import { tolerating } from "../../release/failure";
 import { removeFile, withFile, writeNewFile } from "../../release/file-system";
-import { host } from "../host";
+import { host } from "../host/host";
 import { ensureDirectory } from "../working/held-directory";
 import { type Store, stagingArea } from "../working/store";
 import { readJson, SEAL } from "./layout";

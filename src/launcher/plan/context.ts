@@ -1,9 +1,9 @@
 import type { Bytes } from "../../release/bytes";
 import type { Release } from "../../release/describe";
-import type { BootOptions } from "../boot/adapt";
-import type { CommandLine } from "../command-line";
-import type { Changes, Environment } from "../environment";
 import type { Erts } from "../erts/find";
+import type { Changes, Environment } from "../invocation/environment";
+import type { CommandLine } from "../options/command-line";
+import type { BootOptions } from "./boot/adapt";
 import type { ArgsFile, Flag } from "./vm-flags";
 
 /** The second argument of the args script's process_args. */

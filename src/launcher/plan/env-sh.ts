@@ -1,5 +1,5 @@
 import { type Bytes, plainText } from "../../release/bytes";
-import type { Changes } from "../environment";
+import type { Changes } from "../invocation/environment";
 
 const NOTHING = /^[ \t]*(#.*)?\r?$/;
 const LITERAL_EXPORT =

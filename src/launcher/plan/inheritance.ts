@@ -2,7 +2,7 @@
 // starts must not take them for its own.
 import type { Bytes } from "../../release/bytes";
 import type { Release } from "../../release/describe";
-import { type Changes, changed, type Environment } from "../environment";
+import { type Changes, changed, type Environment } from "../invocation/environment";
 
 /** "NAME=digest" for each variable as a JEDE left it, so that a child can tell which were then set for its sake. */
 const EXPORTED = "JERINGA_EXPORTED";

@@ -1,7 +1,7 @@
 // --script: the release's own bin/<name> takes over.
 import { fail } from "../../release/failure";
 import { dirname } from "../../release/paths";
-import { type Changes, changed } from "../environment";
+import { type Changes, changed } from "../invocation/environment";
 import type { Context, Plan } from "./context";
 
 export function planOwnScript(context: Context): Plan {

@@ -1,5 +1,5 @@
 import type { Bytes } from "../../release/bytes";
-import type { Environment } from "../environment";
+import type { Environment } from "../invocation/environment";
 
 function closingBrace(text: Bytes, opening: number): number {
   for (let at = opening, depth = 0; at < text.length; at++) {

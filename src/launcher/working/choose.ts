@@ -2,9 +2,9 @@
 import type { Bytes } from "../../release/bytes";
 import { fail, reasonOf } from "../../release/failure";
 import { join } from "../../release/paths";
-import type { Environment } from "../environment";
-import { host } from "../host";
-import { trace } from "../report";
+import { host } from "../host/host";
+import { trace } from "../host/report";
+import type { Environment } from "../invocation/environment";
 import { findStore, openStore, removeIfUnused, type Store } from "./store";
 import { userLabel } from "./trust";
 

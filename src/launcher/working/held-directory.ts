@@ -3,7 +3,7 @@
 import type { Bytes } from "../../release/bytes";
 import { tolerating } from "../../release/failure";
 import { removeFile } from "../../release/file-system";
-import { host } from "../host";
+import { host } from "../host/host";
 
 export type Hold = "shared" | "exclusive" | "if idle";
 

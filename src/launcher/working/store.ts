@@ -8,7 +8,7 @@
 import type { Bytes } from "../../release/bytes";
 import { errorCode, fail, reasonOf } from "../../release/failure";
 import { basename, dirname, join } from "../../release/paths";
-import { host } from "../host";
+import { host } from "../host/host";
 import { ensureDirectory, hold, removeIfEmpty } from "./held-directory";
 import { distrust, userLabel } from "./trust";
 

@@ -2,7 +2,7 @@
 import type { Bytes } from "../../release/bytes";
 import type { Status } from "../../release/file-system";
 import { dirname } from "../../release/paths";
-import { host } from "../host";
+import { host } from "../host/host";
 
 const STICKY = 0o1000;
 const GROUP_WRITE = 0o020;

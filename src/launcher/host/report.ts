@@ -1,6 +1,6 @@
 // Everything that the launcher says.
-import { type Bytes, toBytes, toText } from "../release/bytes";
-import { basename } from "../release/paths";
+import { type Bytes, toBytes, toText } from "../../release/bytes";
+import { basename } from "../../release/paths";
 import { host, STDERR, STDOUT } from "./host";
 
 export const program: Bytes = basename(host.argv[0] ?? "") || "jeringa";

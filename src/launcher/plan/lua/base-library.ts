@@ -32,8 +32,8 @@ import {
   lua_upvaluejoin,
   type State,
 } from "fengari/src/lua.js";
-import type { Bytes } from "../../release/bytes";
-import { writeToStderr } from "../report";
+import type { Bytes } from "../../../release/bytes";
+import { writeToStderr } from "../../host/report";
 import { checkString, compile, fromArray, type Library, pushNumbers, raise, stringAt, toArray } from "./stack";
 
 function loadSource(L: State, source: Bytes, defaultName: Bytes): number {

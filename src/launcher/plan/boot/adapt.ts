@@ -6,10 +6,10 @@ import {
   type Instruction,
   readBootScript,
   writeBootScript,
-} from "../../release/boot-script";
-import type { Bytes } from "../../release/bytes";
-import { atom, binary, tupleItems } from "../../release/etf";
-import type { Settings } from "../../release/settings";
+} from "../../../release/boot-script";
+import type { Bytes } from "../../../release/bytes";
+import { atom, binary, tupleItems } from "../../../release/etf";
+import type { Settings } from "../../../release/settings";
 import { loadOwnModules } from "./own-modules";
 import { withPreloading } from "./preload";
 

@@ -1,14 +1,14 @@
 // Stage 3: from the command line, the environment and the release, to what is to be run.
 import { type Bytes, isUtf8 } from "../../release/bytes";
-import { type Changes, changed } from "../environment";
+import { type Changes, changed } from "../invocation/environment";
 import { bootFlags, rootFor, withBootForThisStart } from "./boot-flags";
 import type { Context, Conventions, Plan, Planning } from "./context";
 import { inheritedFlags, withInherited } from "./erl-flags";
 import { exportRecord } from "./inheritance";
+import { chooseShell, followShellChoice, hasShell } from "./interactive-shell";
 import { mixConventions } from "./mix";
 import { reconcile } from "./precedence";
 import { relxConventions } from "./relx";
-import { chooseShell, followShellChoice, hasShell } from "./shell";
 import { type ArgsFile, type Flag, hasFlag, readArgsFile } from "./vm-flags";
 
 function erlexecVariables(context: Context): Changes {

@@ -1,22 +1,22 @@
 // Gives planning its view of the world.
-import type { Bytes } from "../release/bytes";
-import { fail } from "../release/failure";
-import { readFile } from "../release/file-system";
-import { chunk } from "./chunks/load";
-import type { CommandLine } from "./command-line";
+import type { Bytes } from "../../release/bytes";
+import { fail } from "../../release/failure";
+import { readFile } from "../../release/file-system";
+import { type Erts, findErts } from "../erts/find";
+import { BIN, type Extraction, releaseRoot } from "../extraction/layout";
+import { chunk } from "../host/chunks/load";
+import { host, STDERR, STDIN, STDOUT } from "../host/host";
+import { changed, type Environment } from "../invocation/environment";
+import type { CommandLine } from "../options/command-line";
+import type { Invocation, Prepared } from "../options/tiers";
+import { homeDirectory } from "../working/choose";
+import { createScratch } from "../working/scratch";
+import type { Context, Plan } from "./context";
 import { planDetour } from "./detour";
-import { changed, type Environment } from "./environment";
-import { type Erts, findErts } from "./erts/find";
-import { BIN, type Extraction, releaseRoot } from "./extraction/layout";
-import { host, STDERR, STDIN, STDOUT } from "./host";
-import type { Context, Plan } from "./plan/context";
-import { literalExports } from "./plan/env-sh";
-import { identity, withoutInherited } from "./plan/inheritance";
-import { planOwnScript, scratchVariable } from "./plan/own-script";
-import { planStart } from "./plan/plan";
-import type { Invocation, Prepared } from "./session";
-import { homeDirectory } from "./working/choose";
-import { createScratch } from "./working/scratch";
+import { literalExports } from "./env-sh";
+import { identity, withoutInherited } from "./inheritance";
+import { planOwnScript, scratchVariable } from "./own-script";
+import { planStart } from "./vm-start";
 
 export interface Launch {
   plan: Plan;

@@ -1,17 +1,17 @@
 // The launcher options that do something other than start the release.
-import type { Bytes } from "../release/bytes";
-import { fail, isFailure } from "../release/failure";
-import { chunk } from "./chunks/load";
+import type { Bytes } from "../../release/bytes";
+import { fail, isFailure } from "../../release/failure";
+import type { Erts } from "../erts/find";
+import { releaseRoot, TREE } from "../extraction/layout";
+import type { Removal } from "../extraction/remove";
+import { chunk } from "../host/chunks/load";
+import { host } from "../host/host";
+import { print, printJson } from "../host/report";
+import { locateErts } from "../plan/gather";
+import { existingStores } from "../working/choose";
+import { removeIfUnused } from "../working/store";
 import type { CommandLine } from "./command-line";
-import type { Erts } from "./erts/find";
-import { releaseRoot, TREE } from "./extraction/layout";
-import type { Removal } from "./extraction/remove";
-import { host } from "./host";
-import { print, printJson } from "./report";
-import type { Invocation, Prepared } from "./session";
-import { locateErts } from "./start";
-import { existingStores } from "./working/choose";
-import { removeIfUnused } from "./working/store";
+import type { Invocation, Prepared } from "./tiers";
 
 declare const JERINGA_VERSION: string;
 

@@ -1,12 +1,12 @@
 // An env.sh that needs a shell: the launcher becomes /bin/sh, which sources the file and becomes the
 // launcher again. The pid stays the same, and ulimit, umask or cd take effect as under the stock script.
-import type { Bytes } from "../release/bytes";
-import { fail } from "../release/failure";
-import { dirname } from "../release/paths";
-import { changed, type Environment } from "./environment";
-import { host } from "./host";
-import type { Plan } from "./plan/context";
-import { MIX_OVERRIDES } from "./plan/inheritance";
+import type { Bytes } from "../../release/bytes";
+import { fail } from "../../release/failure";
+import { dirname } from "../../release/paths";
+import { host } from "../host/host";
+import { changed, type Environment } from "../invocation/environment";
+import type { Plan } from "./context";
+import { MIX_OVERRIDES } from "./inheritance";
 
 const VARIABLE = "JERINGA_DETOUR";
 export const SHELL = "/bin/sh";

@@ -12,8 +12,8 @@ import {
   type NativeFunction,
   type State,
 } from "fengari/src/lua.js";
-import type { Bytes } from "../../release/bytes";
-import { host } from "../host";
+import type { Bytes } from "../../../release/bytes";
+import { host } from "../../host/host";
 
 export type Library = Record<string, NativeFunction>;
 

@@ -1,9 +1,9 @@
-import type { Bytes } from "../release/bytes";
-import { errorCode, fail } from "../release/failure";
-import type { Status } from "../release/file-system";
-import { join } from "../release/paths";
+import type { Bytes } from "../../release/bytes";
+import { errorCode, fail } from "../../release/failure";
+import type { Status } from "../../release/file-system";
+import { join } from "../../release/paths";
+import { host } from "../host/host";
 import type { Environment } from "./environment";
-import { host } from "./host";
 
 export interface OwnFile {
   path: Bytes;

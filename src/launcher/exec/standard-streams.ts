@@ -1,8 +1,8 @@
 // The standard streams as the VM needs them.
-import type { Bytes } from "../release/bytes";
-import { tolerating } from "../release/failure";
-import { host, STDERR, STDIN, STDOUT } from "./host";
-import type { Plan } from "./plan/context";
+import type { Bytes } from "../../release/bytes";
+import { tolerating } from "../../release/failure";
+import { host, STDERR, STDIN, STDOUT } from "../host/host";
+import type { Plan } from "../plan/context";
 
 export const NULL_DEVICE = "/dev/null";
 const OWN_INPUT = "/proc/self/fd/0";

@@ -1,7 +1,7 @@
 // The whole of what the C host (runtime/host) offers.
-import type { Bytes } from "../release/bytes";
-import type { FileSystem } from "../release/file-system";
-import type { Target } from "../release/targets";
+import type { Bytes } from "../../release/bytes";
+import type { FileSystem } from "../../release/file-system";
+import type { Target } from "../../release/targets";
 
 type AccessMode = "read" | "write" | "both";
 

@@ -1,17 +1,17 @@
 // Stage 4: carry the plan out.
-import { fail } from "../release/failure";
-import { writeNewFile } from "../release/file-system";
-import { chunk } from "./chunks/load";
-import { SHELL } from "./detour";
-import { formatEnvironment } from "./environment";
-import { ensureRunnable } from "./erts/libraries";
-import type { Extraction } from "./extraction/layout";
-import { host } from "./host";
-import type { Plan } from "./plan/context";
-import { printJson, trace } from "./report";
-import type { Invocation } from "./session";
+import { fail } from "../../release/failure";
+import { writeNewFile } from "../../release/file-system";
+import { ensureRunnable } from "../erts/libraries";
+import type { Extraction } from "../extraction/layout";
+import { chunk } from "../host/chunks/load";
+import { host } from "../host/host";
+import { printJson, trace } from "../host/report";
+import { formatEnvironment } from "../invocation/environment";
+import type { Invocation } from "../options/tiers";
+import type { Plan } from "../plan/context";
+import { SHELL } from "../plan/detour";
+import { type Launch, originalEnvironment } from "../plan/gather";
 import { NULL_DEVICE, redirectInput } from "./standard-streams";
-import { type Launch, originalEnvironment } from "./start";
 
 export function writeFiles({ files }: Plan): void {
   for (const [path, content] of files) writeNewFile(host, path, content);

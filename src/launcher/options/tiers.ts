@@ -1,19 +1,19 @@
 // Stages 1 and 2 together, because a release can turn off the very options that say where it goes.
-import type { Bytes } from "../release/bytes";
-import type { Release } from "../release/describe";
-import { fail } from "../release/failure";
-import { chunk } from "./chunks/load";
+import type { Bytes } from "../../release/bytes";
+import type { Release } from "../../release/describe";
+import { fail } from "../../release/failure";
+import { knownExtractionName, openWhole } from "../extraction/find";
+import type { Installed } from "../extraction/install";
+import { type ExtractionRecord, RECORD, readJson } from "../extraction/layout";
+import { chunk } from "../host/chunks/load";
+import { host } from "../host/host";
+import { trace } from "../host/report";
+import type { Environment } from "../invocation/environment";
+import type { OwnFile } from "../invocation/own-file";
+import type { Detour } from "../plan/detour";
+import { chooseStore, existingStores } from "../working/choose";
+import { removeIfUnused, type Store } from "../working/store";
 import { allForRelease, type CommandLine, hasTiers, parseCommandLine } from "./command-line";
-import type { Detour } from "./detour";
-import type { Environment } from "./environment";
-import { knownExtractionName, openWhole } from "./extraction/find";
-import type { Installed } from "./extraction/install";
-import { type ExtractionRecord, RECORD, readJson } from "./extraction/layout";
-import { host } from "./host";
-import type { OwnFile } from "./own-file";
-import { trace } from "./report";
-import { chooseStore, existingStores } from "./working/choose";
-import { removeIfUnused, type Store } from "./working/store";
 
 export interface Invocation {
   program: Bytes;

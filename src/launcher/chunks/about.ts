@@ -1,1 +1,0 @@
-export { helpText, notices } from "../help";

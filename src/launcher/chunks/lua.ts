@@ -1,1 +1,0 @@
-export { runArgsScript } from "../lua/run-script";

@@ -1,0 +1,1 @@
+export { helpText, notices } from "../../options/help";

@@ -1,0 +1,1 @@
+export { runArgsScript } from "../../plan/lua/run-script";

@@ -1,0 +1,6 @@
+// Whatever is needed now and then, without reading the payload.
+
+export { checkErts, explainExecFailure } from "../../erts/diagnose";
+export { hasAllFiles } from "../../extraction/manifest";
+export { prune, uninstall } from "../../extraction/remove";
+export { adaptBootFile } from "../../plan/boot/adapt";
