@@ -41,5 +41,5 @@ export function openWhole(store: Store, name: Bytes, hasAllFiles: FileCheck): Ex
     return null;
   }
   host.touch(fd);
-  return { ...record, name, directory, fd };
+  return { ...record, name, directory, fd, restored: [] };
 }

@@ -25,12 +25,6 @@ export interface InstallOptions {
   accept(release: Release): void;
 }
 
-export interface Installed {
-  extraction: Extraction;
-  /** What an existing extraction lacked. */
-  restored: Bytes[];
-}
-
 const EXTRACTIONS_KEPT = 3;
 
 function mend(store: Store, fresh: Bytes, directory: Bytes, fd: number): Bytes[] {
@@ -44,7 +38,7 @@ function mend(store: Store, fresh: Bytes, directory: Bytes, fd: number): Bytes[]
   return restored;
 }
 
-function extract(store: Store, ownFile: OwnFile, digest: string, options: InstallOptions): Installed {
+function extract(store: Store, ownFile: OwnFile, digest: string, options: InstallOptions): Extraction {
   const fresh = `${stagingArea(store)}/${digest}/fresh`;
   removeTree(fresh);
   sweep(stagingArea(store));
@@ -55,25 +49,20 @@ function extract(store: Store, ownFile: OwnFile, digest: string, options: Instal
   const name = extractionName(record.release, digest);
   const directory = `${store.path}/${name}`;
   const existing = hold(directory, "shared");
-  if (existing !== null) {
-    return {
-      extraction: { ...record, name, directory, fd: existing },
-      restored: mend(store, fresh, directory, existing),
-    };
-  }
+  if (existing !== null)
+    return { ...record, name, directory, fd: existing, restored: mend(store, fresh, directory, existing) };
   const fd = hold(fresh, "shared") ?? fail(`${fresh} was removed while it was being filled; try again`);
   writeSeal(store, fresh, { written: currentBoot(), directories: null });
   host.rename(fresh, directory);
   pruneBeyond(store, name, EXTRACTIONS_KEPT);
-  return { extraction: { ...record, name, directory, fd }, restored: [] };
+  return { ...record, name, directory, fd, restored: [] };
 }
 
-function findOrExtract(store: Store, ownFile: OwnFile, options: InstallOptions): Installed {
+function extractInTurn(store: Store, ownFile: OwnFile, options: InstallOptions): Extraction {
   const digest = host.digestFile(ownFile.fd, 0);
-  const find = (): Installed | null => {
+  const find = (): Extraction | null => {
     const name = options.repair ? null : findByDigest(store, digest);
-    const extraction = name === null ? null : openWhole(store, name, hasAllFiles);
-    return extraction && { extraction, restored: [] };
+    return name === null ? null : openWhole(store, name, hasAllFiles);
   };
   const found = find();
   if (found) return found;
@@ -86,11 +75,11 @@ function findOrExtract(store: Store, ownFile: OwnFile, options: InstallOptions):
   }
 }
 
-export function install(store: Store, ownFile: OwnFile, options: InstallOptions): Installed {
+export function install(store: Store, ownFile: OwnFile, options: InstallOptions): Extraction {
   try {
-    const installed = findOrExtract(store, ownFile, options);
-    remember(store, ownFile, installed.extraction.name);
-    return installed;
+    const extraction = extractInTurn(store, ownFile, options);
+    remember(store, ownFile, extraction.name);
+    return extraction;
   } catch (error) {
     const code = errorCode(error);
     if (isFailure(error) || code === undefined) throw error;

@@ -38,6 +38,8 @@ export interface Extraction extends ExtractionRecord {
   directory: Bytes;
   /** Holds it against removal. */
   fd: number;
+  /** What it lacked, and has just been given back. */
+  restored: Bytes[];
 }
 
 export function extractionName({ name, version }: Release, digest: string): Bytes {

@@ -1,9 +1,16 @@
 // Everything that the launcher says.
 import { type Bytes, toBytes, toText } from "../../release/bytes";
+import { errorCode, isFailure, reasonOf } from "../../release/failure";
 import { basename } from "../../release/paths";
 import { host, STDERR, STDOUT } from "./host";
 
-export const program: Bytes = basename(host.argv[0] ?? "") || "jeringa";
+const LAUNCHER_FAILED = 125;
+
+export let program: Bytes = basename(host.argv[0] ?? "") || "jeringa";
+
+export function speakAs(name: Bytes): void {
+  program = name;
+}
 
 const tracing = host.environment.some((entry) => entry.startsWith("JERINGA_DEBUG=") && !/^\w+=0?$/.test(entry));
 const started = host.uptime();
@@ -31,4 +38,22 @@ export function warn(message: Bytes): void {
 
 export function trace(event: Bytes): void {
   if (tracing) warn(`[${(host.uptime() - started).toFixed(2).padStart(7)} ms] ${event}`);
+}
+
+function explain(error: unknown): Bytes {
+  if (isFailure(error)) return error.message;
+  const code = errorCode(error);
+  if (code === "ENOSPC" || code === "EDQUOT") return `the disk is full (${reasonOf(error)}); free some space`;
+  return `${code ? "cannot start" : "internal error"}: ${reasonOf(error)}; JERINGA_DEBUG=1 shows how far it got`;
+}
+
+/** Ends the process, unless `work` has become another program: with 0, or with one line that says what went wrong. */
+export function exitAfter(work: () => void): never {
+  try {
+    work();
+  } catch (error) {
+    warn(explain(error));
+    host.exit(LAUNCHER_FAILED);
+  }
+  return host.exit(0);
 }

@@ -1,19 +1,26 @@
 // The launcher options that do something other than start the release.
 import type { Bytes } from "../../release/bytes";
 import { fail, isFailure } from "../../release/failure";
+import { chooseErts } from "../erts/choose";
 import type { Erts } from "../erts/find";
-import { releaseRoot, TREE } from "../extraction/layout";
+import { type Extraction, releaseRoot, TREE } from "../extraction/layout";
 import type { Removal } from "../extraction/remove";
 import { chunk } from "../host/chunks/load";
 import { host } from "../host/host";
 import { print, printJson } from "../host/report";
-import { locateErts } from "../plan/gather";
+import type { Invocation } from "../invocation/invocation";
 import { existingStores } from "../working/choose";
-import { removeIfUnused } from "../working/store";
-import type { CommandLine } from "./command-line";
-import type { Invocation, Prepared } from "./tiers";
+import { removeIfUnused, type Store } from "../working/store";
+import type { Action, CommandLine } from "./command-line";
 
 declare const JERINGA_VERSION: string;
+
+interface Subject {
+  invocation: Invocation;
+  commandLine: CommandLine;
+  store: Store;
+  extraction: Extraction;
+}
 
 function describeRemoval({ directory, outcome }: Removal): Bytes {
   if (outcome === "running") return `kept ${directory}: it is running`;
@@ -33,11 +40,11 @@ function uninstall({ ownFile, environment }: Invocation, commandLine: CommandLin
   print(removals.map(describeRemoval).join("\n") || "nothing to remove: it is not extracted");
 }
 
-function info(invocation: Invocation, commandLine: CommandLine, { store, extraction }: Prepared): void {
+function info({ invocation, commandLine, store, extraction }: Subject): void {
   const { release, payload } = extraction;
   let erts: Erts | null = null;
   try {
-    erts = locateErts(invocation, commandLine, extraction);
+    erts = chooseErts(invocation, commandLine, extraction);
   } catch (error) {
     if (!isFailure(error)) throw error;
   }
@@ -52,26 +59,26 @@ function info(invocation: Invocation, commandLine: CommandLine, { store, extract
   });
 }
 
-function reportRepair({ restored, extraction }: Prepared): void {
+function repair({ extraction }: Subject): void {
   const shown = (path: Bytes): Bytes => (path.startsWith(`${TREE}/`) ? path.slice(TREE.length + 1) : `../${path}`);
-  for (const path of restored) print(`restored ${shown(path)}`);
+  for (const path of extraction.restored) print(`restored ${shown(path)}`);
   print(`${releaseRoot(extraction)} is whole`);
 }
 
-export function runUnprepared(invocation: Invocation, commandLine: CommandLine): void {
-  if (commandLine.action === "help") print(chunk("about").helpText(invocation.program));
-  else if (commandLine.action === "licenses") print(chunk("about").notices());
-  else if (commandLine.action === "version") print(`jeringa ${JERINGA_VERSION} (${host.target})`);
-  else uninstall(invocation, commandLine);
-}
+/** These extract nothing. */
+export const ACTIONS_ON_LAUNCHER: Partial<Record<Action, (invocation: Invocation, commandLine: CommandLine) => void>> =
+  {
+    help: ({ program }) => print(chunk("about").helpText(program)),
+    licenses: () => print(chunk("about").notices()),
+    version: () => print(`jeringa ${JERINGA_VERSION} (${host.target})`),
+    uninstall,
+  };
 
-type Command = (invocation: Invocation, commandLine: CommandLine, prepared: Prepared) => void;
-
-export const COMMANDS: Partial<Record<CommandLine["action"], Command>> = {
+export const ACTIONS_ON_EXTRACTION: Partial<Record<Action, (subject: Subject) => void>> = {
   info,
-  extract: (_invocation, _commandLine, { extraction }) => print(releaseRoot(extraction)),
-  repair: (_invocation, _commandLine, prepared) => reportRepair(prepared),
-  prune(_invocation, _commandLine, { store, extraction }) {
+  repair,
+  extract: ({ extraction }) => print(releaseRoot(extraction)),
+  prune({ store, extraction }) {
     print(chunk("upkeep").prune(store, extraction.name).map(describeRemoval).join("\n") || "nothing to remove");
   },
 };

@@ -16,7 +16,7 @@ export interface ScriptContext {
   tty: boolean;
 }
 
-/** All that planning knows of the world. Nothing in plan/ touches the host. */
+/** All that planning knows of the world. gather.ts asks the host for it. */
 export interface Context {
   program: Bytes;
   /** The JEDE's real path; null if it has been removed. */
@@ -80,4 +80,6 @@ export interface Plan {
   needsEpmd: boolean;
   /** What standard input is to be: the launcher's, the same through a descriptor of its own, or empty. */
   stdin: "inherited" | "reopened" | "empty";
+  /** It only leads back to the launcher (detour.ts). */
+  isDetour?: true;
 }

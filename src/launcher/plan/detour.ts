@@ -3,9 +3,8 @@
 import type { Bytes } from "../../release/bytes";
 import { fail } from "../../release/failure";
 import { dirname } from "../../release/paths";
-import { host } from "../host/host";
 import { changed, type Environment } from "../invocation/environment";
-import type { Plan } from "./context";
+import type { Context, Plan } from "./context";
 import { MIX_OVERRIDES } from "./inheritance";
 
 const VARIABLE = "JERINGA_DETOUR";
@@ -35,15 +34,19 @@ exec "$@"`;
 
 export function planDetour(
   envSh: Bytes,
-  ownPath: Bytes,
-  environment: Environment,
+  {
+    executable,
+    exists,
+    environment,
+    commandLine,
+  }: Pick<Context, "executable" | "exists" | "environment" | "commandLine">,
+  args: Bytes[],
   detour: Detour,
-  dryRun: boolean,
 ): Plan {
-  if (!host.stat(SHELL)) {
+  if (!exists(SHELL)) {
     fail(`${envSh} needs ${SHELL}, which this machine lacks; keep it to comments and \`export NAME=literal\` lines`);
   }
-  const self = host.realpath(ownPath) ?? fail("its own file was removed while it was starting; try again");
+  const self = executable ?? fail("its own file was removed while it was starting; try again");
   return {
     argv: [
       SHELL,
@@ -52,21 +55,25 @@ export function planDetour(
       detour.program,
       envSh,
       dirname(envSh),
-      dryRun ? "2" : "1",
+      commandLine.dryRun ? "2" : "1",
       self,
-      ...host.argv.slice(1),
+      ...args,
     ],
     environment: changed(environment, { [VARIABLE]: JSON.stringify(detour) }),
     files: new Map(),
     needsEpmd: false,
     stdin: "inherited",
+    isDetour: true,
   };
 }
 
 /** `detour` is null unless this process is coming back from one: env.sh may itself run other JEDEs. */
-export function returnFromDetour(environment: Environment): { detour: Detour | null; environment: Environment } {
+export function returnFromDetour(
+  environment: Environment,
+  pid: number,
+): { detour: Detour | null; environment: Environment } {
   const value = environment.get(VARIABLE);
   if (value === undefined) return { detour: null, environment };
-  const isOurs = value.startsWith(`{"pid":${host.pid},`);
+  const isOurs = value.startsWith(`{"pid":${pid},`);
   return { detour: isOurs ? JSON.parse(value) : null, environment: changed(environment, { [VARIABLE]: null }) };
 }

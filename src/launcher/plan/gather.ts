@@ -1,51 +1,38 @@
-// Gives planning its view of the world.
+// Stage 4: what is to be run. This gathers what the planners beside it need to know, so that they can be pure.
 import type { Bytes } from "../../release/bytes";
 import { fail } from "../../release/failure";
 import { readFile } from "../../release/file-system";
-import { type Erts, findErts } from "../erts/find";
+import type { Erts } from "../erts/find";
 import { BIN, type Extraction, releaseRoot } from "../extraction/layout";
 import { chunk } from "../host/chunks/load";
 import { host, STDERR, STDIN, STDOUT } from "../host/host";
+import { trace } from "../host/report";
 import { changed, type Environment } from "../invocation/environment";
+import { type Invocation, originalEnvironment } from "../invocation/invocation";
 import type { CommandLine } from "../options/command-line";
-import type { Invocation, Prepared } from "../options/tiers";
 import { homeDirectory } from "../working/choose";
 import { createScratch } from "../working/scratch";
+import type { Store } from "../working/store";
 import type { Context, Plan } from "./context";
 import { planDetour } from "./detour";
 import { literalExports } from "./env-sh";
 import { identity, withoutInherited } from "./inheritance";
 import { planOwnScript, scratchVariable } from "./own-script";
-import { planStart } from "./vm-start";
+import { planVmStart } from "./vm-start";
 
-export interface Launch {
-  plan: Plan;
+/** What the earlier stages have settled. */
+interface Givens {
+  invocation: Invocation;
+  commandLine: CommandLine;
+  store: Store;
+  extraction: Extraction;
   erts: Erts;
-  /** The plan only leads back to the launcher (detour.ts). */
-  isDetour: boolean;
 }
 
-export function locateErts(
-  { environment, detour }: Invocation,
-  commandLine: CommandLine,
-  extraction: Extraction,
-): Erts {
-  const search = { fs: host, environment, home: () => homeDirectory(environment) };
-  return findErts(search, detour?.ertsDir ?? commandLine.ertsDir, extraction.release, releaseRoot(extraction));
-}
+const exists = (path: Bytes): boolean => host.stat(path) !== null;
 
-/** By name and digest, so that the values need not be carried through a detour. */
-export function originalEnvironment({ environment, detour }: Invocation): [Bytes, string][] {
-  return detour?.original ?? [...environment].map(([name, value]) => [name, host.digest(value)]);
-}
-
-function contextFor(
-  { program, ownFile }: Invocation,
-  commandLine: CommandLine,
-  { store, extraction }: Prepared,
-  erts: Erts,
-  environment: Environment,
-): Context {
+function contextFor({ invocation, commandLine, store, extraction, erts }: Givens, environment: Environment): Context {
+  const { program, ownFile } = invocation;
   const { release, adaptedBoot, systemCode, directory } = extraction;
   const variable = scratchVariable(release.flavour);
   let scratch: Bytes | undefined;
@@ -67,7 +54,7 @@ function contextFor(
       host.realpath(".") ??
       fail("the current directory no longer exists, and the Erlang runtime needs one; cd to another"),
     terminal: { stdin: host.isTerminal(STDIN), stdout: host.isTerminal(STDOUT), stderr: host.isTerminal(STDERR) },
-    exists: (path) => host.stat(path) !== null,
+    exists,
     read,
     scratch: () => (scratch ??= createScratch(store, environment.get(variable), variable)),
     digest: host.digest,
@@ -76,31 +63,32 @@ function contextFor(
   };
 }
 
-export function planLaunch(invocation: Invocation, commandLine: CommandLine, prepared: Prepared): Launch {
+function choosePlan(givens: Givens): Plan {
+  const { invocation, commandLine, store, extraction, erts } = givens;
   const { program, detour, ownFile } = invocation;
-  const { release } = prepared.extraction;
-  const root = releaseRoot(prepared.extraction);
-  const erts = locateErts(invocation, commandLine, prepared.extraction);
-  const launch = (planner: (context: Context) => Plan, environment: Environment): Launch => ({
-    plan: planner(contextFor(invocation, commandLine, prepared, erts, environment)),
-    erts,
-    isDetour: false,
-  });
-  if (detour) return launch(planStart, invocation.environment);
+  const { release } = extraction;
+  if (detour) return planVmStart(contextFor(givens, invocation.environment));
 
   const own = withoutInherited(invocation.environment, host.digest);
-  if (commandLine.action === "script") return launch(planOwnScript, own);
+  if (commandLine.action === "script") return planOwnScript(contextFor(givens, own));
+  const root = releaseRoot(extraction);
   const environment = changed(own, identity(release, root, program, commandLine.action === "console", own));
   const envSh = `${root}/${release.versionDirectory}/env.sh`;
   const exports = release.flavour === "mix" ? literalExports(readFile(host, envSh) ?? "") : {};
-  if (exports) return launch(planStart, changed(environment, exports));
+  if (exports) return planVmStart(contextFor(givens, changed(environment, exports)));
 
-  const settled = {
+  const executable = host.realpath(ownFile.path);
+  return planDetour(envSh, { executable, exists, environment, commandLine }, invocation.args, {
     pid: host.pid,
     program,
-    working: prepared.store.workingDirectory,
+    working: store.workingDirectory,
     ertsDir: erts.source === "option" ? erts.directory : null,
     original: commandLine.dryRun ? originalEnvironment(invocation) : [],
-  };
-  return { plan: planDetour(envSh, ownFile.path, environment, settled, commandLine.dryRun), erts, isDetour: true };
+  });
+}
+
+export function makePlan(givens: Givens): Plan {
+  const plan = choosePlan(givens);
+  trace("planned");
+  return plan;
 }

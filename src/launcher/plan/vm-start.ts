@@ -1,4 +1,4 @@
-// Stage 3: from the command line, the environment and the release, to what is to be run.
+// From the command line, the environment and the release, to a start of the VM.
 import { type Bytes, isUtf8 } from "../../release/bytes";
 import { type Changes, changed } from "../invocation/environment";
 import { bootFlags, rootFor, withBootForThisStart } from "./boot-flags";
@@ -85,7 +85,7 @@ function needsEpmd(flags: Flag[]): boolean {
   return hasFlag(flags, "-name", "-sname") && !isOff;
 }
 
-export function planStart(context: Context): Plan {
+export function planVmStart(context: Context): Plan {
   const files = new Map<Bytes, Bytes>();
   const read = (path: Bytes): Bytes | null => files.get(path) ?? context.read(path);
   const argsFiles = new Map<Bytes, ArgsFile>();

@@ -42,7 +42,9 @@ export function chooseStore(option: Bytes | null, environment: Environment): Sto
   const problems: Bytes[] = [];
   for (const directory of chosen ? [chosen] : defaultDirectories(environment)) {
     try {
-      return chosen ? openRunnable(directory, 0o755) : openDefault(directory);
+      const store = chosen ? openRunnable(directory, 0o755) : openDefault(directory);
+      trace(`working directory ${store.workingDirectory}`);
+      return store;
     } catch (error) {
       problems.push(`${directory}: ${reasonOf(error)}`);
       trace(`cannot use ${problems.at(-1)}`);
