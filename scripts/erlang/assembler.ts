@@ -1,7 +1,7 @@
 // Writes BEAM instructions, and the tables that they refer to, as a .beam file.
 import { deflateSync } from "node:zlib";
+import { encodeTerm, type Term, VERSION } from "../../src/formats/etf";
 import type { Bytes } from "../../src/release/bytes";
-import { encodeTerm, type Term, VERSION } from "../../src/release/etf";
 
 /** Numbers from OTP's genop.tab, which never change. These are the plainest instructions, known to OTP 22 and later. */
 // biome-ignore format: a table

@@ -1,5 +1,5 @@
 // Translates a function's clauses into BEAM instructions, in the plainest way.
-import { atom, type Term, tuple } from "../../src/release/etf";
+import { atom, type Term, tuple } from "../../src/formats/etf";
 import type { Assembler, Label, Register, Value } from "./assembler";
 import { Frame, TRY_SLOT } from "./frame";
 import { type Clause, call, type Expression, listOf, literal } from "./syntax";

@@ -1,7 +1,7 @@
 // The part of Erlang that runtime/erlang is written in: no closures, records, bit syntax, `if` or nested `try`.
 // erlc judges whether the code is right; this only refuses what it cannot translate.
 import { Tokens } from "../../src/formats/erlang-tokens";
-import { atom, binary, externalFun, type Term } from "../../src/release/etf";
+import { atom, binary, externalFun, type Term } from "../../src/formats/etf";
 
 /** A pattern is one too. Operators are calls. */
 export type Expression =

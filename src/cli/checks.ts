@@ -1,9 +1,9 @@
 // What would fail on a user's machine. `pack` and `verify` both ask.
 import { luaL_loadbufferx, luaL_newstate } from "fengari/src/lauxlib.js";
 import { LUA_OK, lua_tostring } from "fengari/src/lua.js";
-import { codeDirectories } from "../release/boot-script";
+import { codeDirectories } from "../formats/boot-script";
+import { VERSION } from "../formats/etf";
 import type { Bytes } from "../release/bytes";
-import { VERSION } from "../release/etf";
 import { CHUNK_NAME, luaSource } from "../release/lua-source";
 import { cLibraryOf, type NativeFile, platformOf, runsOn } from "../release/native-file";
 import { basename } from "../release/paths";

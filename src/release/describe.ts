@@ -1,10 +1,10 @@
 // Works out what an unpacked tarball holds.
-import { type BootScript, codeDirectories, readBootScript } from "./boot-script";
+import { type BootScript, codeDirectories, readBootScript } from "../formats/boot-script";
+import { parseRelFile, type RelFile } from "../formats/rel-file";
 import { type Bytes, plainText } from "./bytes";
 import { fail } from "./failure";
 import { type FileSystem, readFile } from "./file-system";
 import { join } from "./paths";
-import { parseRelFile, type RelFile } from "./rel-file";
 import { ARGS_SCRIPT_FILE, parseSettings, SETTINGS_FILE, type Settings } from "./settings";
 
 /** The boot variables that may stand for either the release's `lib` or that of an installed OTP. */

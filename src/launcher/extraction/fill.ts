@@ -1,4 +1,4 @@
-import { codeDirectories, writeBootScript } from "../../release/boot-script";
+import { codeDirectories, writeBootScript } from "../../formats/boot-script";
 import type { Bytes } from "../../release/bytes";
 import { describeRelease } from "../../release/describe";
 import { writeNewFile } from "../../release/file-system";

@@ -6,9 +6,9 @@ import {
   type Instruction,
   readBootScript,
   writeBootScript,
-} from "../../../release/boot-script";
+} from "../../../formats/boot-script";
+import { atom, binary, tupleItems } from "../../../formats/etf";
 import type { Bytes } from "../../../release/bytes";
-import { atom, binary, tupleItems } from "../../../release/etf";
 import type { Settings } from "../../../release/settings";
 import { loadOwnModules } from "./own-modules";
 import { withPreloading } from "./preload";

@@ -4,8 +4,8 @@ import jeringa_cookie from "../../../../runtime/erlang/jeringa_cookie.erl";
 import jeringa_log from "../../../../runtime/erlang/jeringa_log.erl";
 import jeringa_main from "../../../../runtime/erlang/jeringa_main.erl";
 import jeringa_streams from "../../../../runtime/erlang/jeringa_streams.erl";
-import { apply, callOf, type Instruction } from "../../../release/boot-script";
-import { atom, binary } from "../../../release/etf";
+import { apply, callOf, type Instruction } from "../../../formats/boot-script";
+import { atom, binary } from "../../../formats/etf";
 
 const MODULES = { jeringa_boot, jeringa_cookie, jeringa_log, jeringa_main, jeringa_streams };
 

@@ -1,5 +1,5 @@
 // Erlang's external term format, as far as boot files need it.
-import { type Bytes, bigEndian } from "./bytes";
+import { type Bytes, bigEndian } from "../release/bytes";
 
 /** A string stands for an Erlang string, and `opaque` for a term that is only ever copied. */
 export type Term = Bytes | number | Term[] | { atom: Bytes } | { tuple: Term[] } | { opaque: Bytes };

@@ -1,5 +1,5 @@
 // A boot file is {script, {Name, Version}, [Instruction]}: what the VM's init process carries out.
-import type { Bytes } from "./bytes";
+import type { Bytes } from "../release/bytes";
 import { atom, atomName, encodeTerm, listItems, type Term, TermReader, tuple, tupleItems, VERSION } from "./etf";
 
 export interface Instruction {

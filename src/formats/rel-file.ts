@@ -1,4 +1,4 @@
-import type { Bytes } from "./bytes";
+import type { Bytes } from "../release/bytes";
 
 export interface Application {
   name: Bytes;
