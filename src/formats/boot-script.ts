@@ -1,6 +1,17 @@
 // A boot file is {script, {Name, Version}, [Instruction]}: what the VM's init process carries out.
-import type { Bytes } from "../release/bytes";
-import { atom, atomName, encodeTerm, listItems, type Term, TermReader, tuple, tupleItems, VERSION } from "./etf";
+import { type Bytes, toBytes, toText } from "../release/bytes";
+import {
+  atom,
+  atomName,
+  encodeTerm,
+  listItems,
+  stringOf,
+  type Term,
+  TermReader,
+  tuple,
+  tupleItems,
+  VERSION,
+} from "./etf";
 
 export interface Instruction {
   /** path, primLoad, apply, ... */
@@ -27,24 +38,24 @@ export function apply(module: string, name: string, ...args: Term[]): Instructio
   return instruction("apply", tuple(atom(module), atom(name), args));
 }
 
-/** Null for a file that is damaged or compressed: the VM is left to judge it. */
-export function readBootScript(file: Bytes): BootScript | null {
+/** Down to the arguments of {apply, {Module, Function, Arguments}}, and the characters of {path, Directories}. */
+const INSTRUCTION_DEPTH = 3;
+
+/** Null for a file that is damaged. */
+export function readBootScript(file: Bytes, maxTerms: number): BootScript | "too large" | null {
   if (!file.startsWith(VERSION)) return null;
-  const reader = new TermReader(file, VERSION.length);
+  const reader = new TermReader(file, VERSION.length, maxTerms);
   try {
-    if (reader.enter("smallTuple") !== 3 || atomName(reader.read()) !== "script") return null;
-    const script: BootScript = { id: { opaque: "" }, instructions: [] };
-    const idStart = reader.position;
-    reader.read();
-    script.id = { opaque: file.slice(idStart, reader.position) };
-    for (let left = reader.enter("list"); left > 0; left--) {
+    if (reader.enterTuple() !== 3 || atomName(reader.read(0)) !== "script") return null;
+    const script: BootScript = { id: reader.read(0), instructions: [] };
+    const isList = reader.eachItem(() => {
       const start = reader.position;
-      script.instructions.push(toInstruction(reader.read(), file.slice(start, reader.position)));
-    }
-    return script;
+      script.instructions.push(toInstruction(reader.read(INSTRUCTION_DEPTH), file.slice(start, reader.position)));
+    });
+    return isList ? script : null;
   } catch (error) {
-    if (error instanceof RangeError) return null;
-    throw error;
+    if (!(error instanceof RangeError)) throw error;
+    return reader.budget < 0 ? "too large" : null;
   }
 }
 
@@ -53,13 +64,13 @@ export function writeBootScript({ id, instructions }: BootScript): Bytes {
   return VERSION + encodeTerm(tuple(atom("script"), id, list));
 }
 
-/** The directories of a `path` instruction, such as "$ROOT/lib/kernel-8.5.3/ebin". */
-export function directoriesOf({ kind, operands }: Instruction): Bytes[] {
-  return kind === "path" ? listItems(operands[0]).filter((item) => typeof item === "string") : [];
+/** The directories of a `path` instruction, such as "$ROOT/lib/kernel-8.5.3/ebin", as text. */
+export function directoriesOf({ kind, operands }: Instruction): string[] {
+  return kind === "path" ? listItems(operands[0]).map((item) => stringOf(item) ?? toText(atomName(item) ?? "")) : [];
 }
 
 export function codeDirectories(script: BootScript): Bytes[] {
-  return [...new Set(script.instructions.flatMap(directoriesOf))];
+  return [...new Set(script.instructions.flatMap(directoriesOf))].map(toBytes);
 }
 
 /** "module:function" for an `apply` instruction, followed by its first argument if that is an atom. */

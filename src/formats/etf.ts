@@ -1,37 +1,23 @@
-// Erlang's external term format, as far as boot files need it.
-import { type Bytes, bigEndian } from "../release/bytes";
+// Erlang's external term format. Any term can be passed over; those that boot files are made of can be read and written.
+import { type Bytes, bigEndian, toBytes } from "../release/bytes";
 
-/** A string stands for an Erlang string, and `opaque` for a term that is only ever copied. */
-export type Term = Bytes | number | Term[] | { atom: Bytes } | { tuple: Term[] } | { opaque: Bytes };
+/** A string is an Erlang string, as text. An atom is UTF-8. `opaque` is a term that is only ever copied. */
+export type Term = string | number | Term[] | { atom: Bytes } | { tuple: Term[] } | { opaque: Bytes };
 
 export const VERSION = "\x83";
+/** VERSION, "P", the size as four bytes, and then the term as zlib data. */
+export const COMPRESSED = `${VERSION}P`;
 
+// biome-ignore format: a table
 const TAG = {
-  newFloat: 70,
-  bitBinary: 77,
-  smallInteger: 97,
-  integer: 98,
-  float: 99,
-  atom: 100,
-  smallTuple: 104,
-  largeTuple: 105,
-  nil: 106,
-  string: 107,
-  list: 108,
-  binary: 109,
-  smallBig: 110,
-  largeBig: 111,
-  newFun: 112,
-  export: 113,
-  smallAtom: 115,
-  map: 116,
-  atomUtf8: 118,
-  smallAtomUtf8: 119,
+  record: 67, newFloat: 70, bitBinary: 77, newPid: 88, newPort: 89, newerReference: 90, smallInteger: 97, integer: 98,
+  float: 99, atom: 100, reference: 101, port: 102, pid: 103, smallTuple: 104, largeTuple: 105, nil: 106, string: 107,
+  list: 108, binary: 109, smallBig: 110, largeBig: 111, newFun: 112, export: 113, newReference: 114, smallAtom: 115,
+  map: 116, atomUtf8: 118, smallAtomUtf8: 119, v4Port: 120,
 } as const;
 
 export const atom = (name: Bytes): Term => ({ atom: name });
 export const tuple = (...items: Term[]): Term => ({ tuple: items });
-
 export const binary = (bytes: Bytes): Term => ({ opaque: tagged(TAG.binary, bytes.length, 4) + bytes });
 
 /** fun Module:Name/Arity. */
@@ -53,23 +39,35 @@ export function listItems(term: Term | undefined): Term[] {
   return Array.isArray(term) ? term : [];
 }
 
+/** A string, also where it is stored as a list of characters. */
+export function stringOf(term: Term | undefined): string | null {
+  if (typeof term === "string") return term;
+  const isCharacter = (item: Term): item is number => typeof item === "number" && item >= 0 && item <= 0x10ffff;
+  return Array.isArray(term) && term.every(isCharacter)
+    ? term.map((point) => String.fromCodePoint(point)).join("")
+    : null;
+}
+
 /** Throws a RangeError on what it cannot read. */
 export class TermReader {
+  /** `budget` is how many terms there may be, nested ones too. */
   constructor(
     private readonly bytes: Bytes,
-    public position = 0,
+    public position: number,
+    public budget: number,
   ) {}
 
-  read(): Term {
+  /** Tuples and lists more than `depth` levels down are left opaque. */
+  read(depth: number): Term {
     const start = this.position;
-    const tag = this.number(1);
+    const tag = this.tag();
     switch (tag) {
       case TAG.atom:
-      case TAG.atomUtf8:
-        return { atom: this.take(this.number(2)) };
       case TAG.smallAtom:
+        return { atom: toBytes(this.take(this.number(tag === TAG.atom ? 2 : 1))) };
+      case TAG.atomUtf8:
       case TAG.smallAtomUtf8:
-        return { atom: this.take(this.number(1)) };
+        return { atom: this.take(this.number(tag === TAG.atomUtf8 ? 2 : 1)) };
       case TAG.smallInteger:
         return this.number(1);
       case TAG.integer:
@@ -78,42 +76,86 @@ export class TermReader {
         return this.take(this.number(2));
       case TAG.nil:
         return [];
-      case TAG.smallTuple:
-      case TAG.largeTuple:
-        return { tuple: this.readMany(this.number(tag === TAG.smallTuple ? 1 : 4)) };
-      case TAG.list: {
-        const items = this.readMany(this.number(4));
-        if (Array.isArray(this.read())) return items;
-        break;
-      }
-      default:
-        this.skipBody(tag);
     }
+    this.position = start;
+    const items: Term[] = [];
+    if (depth > 0 && (tag === TAG.smallTuple || tag === TAG.largeTuple)) {
+      for (let left = this.enterTuple(); left > 0; left--) items.push(this.read(depth - 1));
+      return { tuple: items };
+    }
+    if (depth > 0 && tag === TAG.list && this.eachItem(() => items.push(this.read(depth - 1)))) return items;
+    this.position = start;
+    this.skip();
     return { opaque: this.bytes.slice(start, this.position) };
   }
 
-  /** Enters a tuple or a list that is not empty, and returns how many items follow. */
-  enter(kind: "smallTuple" | "list"): number {
-    if (this.number(1) !== TAG[kind]) throw new RangeError(`expected a ${kind}`);
-    return this.number(kind === "list" ? 4 : 1);
+  /** Returns how many items follow. */
+  enterTuple(): number {
+    const tag = this.number(1);
+    if (tag !== TAG.smallTuple && tag !== TAG.largeTuple) throw new RangeError("expected a tuple");
+    return this.number(tag === TAG.smallTuple ? 1 : 4);
   }
 
-  private skipBody(tag: number): void {
-    if (tag === TAG.newFloat) this.take(8);
-    else if (tag === TAG.float) this.take(31);
-    else if (tag === TAG.binary) this.take(this.number(4));
-    else if (tag === TAG.bitBinary || tag === TAG.largeBig) this.take(this.number(4) + 1);
-    else if (tag === TAG.smallBig) this.take(this.number(1) + 1);
-    else if (tag === TAG.newFun) this.take(Math.max(0, this.number(4) - 4));
-    else if (tag === TAG.export) this.readMany(3);
-    else if (tag === TAG.map) this.readMany(2 * this.number(4));
-    else throw new RangeError(`unknown term tag ${tag}`);
+  /** Calls `readItem` at each item of a list, whose tail may be another. False if it does not end in []. */
+  eachItem(readItem: () => void): boolean {
+    let tag = this.number(1);
+    for (; tag === TAG.list; tag = this.number(1)) for (let left = this.number(4); left > 0; left--) readItem();
+    return tag === TAG.nil;
   }
 
-  private readMany(count: number): Term[] {
-    const items: Term[] = [];
-    for (let i = 0; i < count; i++) items.push(this.read());
-    return items;
+  /** Without recursion, so that no nesting is too deep. */
+  private skip(): void {
+    for (let pending = 1; pending > 0; pending--) pending += this.skipHead(this.tag());
+  }
+
+  /** Passes over a term's own bytes, and returns how many terms it holds. */
+  private skipHead(tag: number): number {
+    // biome-ignore format: a table
+    switch (tag) {
+      case TAG.nil: return 0;
+      case TAG.smallInteger: return this.leaf(1);
+      case TAG.integer: return this.leaf(4);
+      case TAG.newFloat: return this.leaf(8);
+      case TAG.float: return this.leaf(31);
+      case TAG.smallAtom: case TAG.smallAtomUtf8: return this.leaf(this.number(1));
+      case TAG.atom: case TAG.atomUtf8: case TAG.string: return this.leaf(this.number(2));
+      case TAG.binary: return this.leaf(this.number(4));
+      case TAG.smallBig: return this.leaf(this.number(1) + 1);
+      case TAG.largeBig: case TAG.bitBinary: return this.leaf(this.number(4) + 1);
+      case TAG.newFun: return this.leaf(Math.max(0, this.number(4) - 4));
+      case TAG.port: case TAG.reference: return this.afterNode(5);
+      case TAG.newPort: return this.afterNode(8);
+      case TAG.pid: return this.afterNode(9);
+      case TAG.newPid: case TAG.v4Port: return this.afterNode(12);
+      case TAG.newReference: return this.afterNode(1 + 4 * this.number(2));
+      case TAG.newerReference: return this.afterNode(4 + 4 * this.number(2));
+      case TAG.export: return 3;
+      case TAG.smallTuple: return this.number(1);
+      case TAG.largeTuple: return this.number(4);
+      case TAG.list: return this.number(4) + 1;
+      case TAG.map: return 2 * this.number(4);
+      // A byte of flags, the module and the name, then the fields' names and their values.
+      case TAG.record: return 2 + 2 * this.number(4) + this.leaf(1);
+      default: throw new RangeError(`unknown term tag ${tag}`);
+    }
+  }
+
+  private leaf(length: number): 0 {
+    this.take(length);
+    return 0;
+  }
+
+  /** Pids, ports and references begin with their node's name. */
+  private afterNode(length: number): 0 {
+    const tag = this.tag();
+    if (tag === TAG.atom || tag === TAG.atomUtf8) return this.leaf(this.number(2) + length);
+    if (tag === TAG.smallAtom || tag === TAG.smallAtomUtf8) return this.leaf(this.number(1) + length);
+    throw new RangeError("expected a node's name");
+  }
+
+  private tag(): number {
+    if (--this.budget < 0) throw new RangeError("too many terms");
+    return this.number(1);
   }
 
   private number(size: number): number {
@@ -136,15 +178,19 @@ function tagged(tag: number, value: number, size: number): Bytes {
   return bytes;
 }
 
-/** Atoms are UTF-8; strings and tuples are short. */
 export function encodeTerm(term: Term): Bytes {
-  if (typeof term === "string") return tagged(TAG.string, term.length, 2) + term;
+  if (typeof term === "string") {
+    if (term.length < 2 ** 16 && !/[^\0-\xff]/.test(term)) return tagged(TAG.string, term.length, 2) + term;
+    return encodeTerm([...term].map((character) => character.codePointAt(0) ?? 0));
+  }
   if (typeof term === "number") return tagged(TAG.integer, term, 4);
   if (Array.isArray(term)) {
     const nil = String.fromCharCode(TAG.nil);
     return term.length === 0 ? nil : tagged(TAG.list, term.length, 4) + term.map(encodeTerm).join("") + nil;
   }
   if ("atom" in term) return tagged(TAG.atomUtf8, term.atom.length, 2) + term.atom;
-  if ("tuple" in term) return tagged(TAG.smallTuple, term.tuple.length, 1) + term.tuple.map(encodeTerm).join("");
-  return term.opaque;
+  if ("opaque" in term) return term.opaque;
+  const { length } = term.tuple;
+  const head = length < 256 ? tagged(TAG.smallTuple, length, 1) : tagged(TAG.largeTuple, length, 4);
+  return head + term.tuple.map(encodeTerm).join("");
 }
