@@ -8,6 +8,7 @@ import { type NativeFile, parseNativeFile, readNativeFile } from "../release/nat
 import { dirname, join } from "../release/paths";
 import { isMacClutter } from "../release/unpack";
 import { fs, realpath } from "./file-system";
+import { inflate } from "./inflate";
 
 export type FileEntry = { kind: "file"; size: number; executable: boolean } & ({ source: Bytes } | { data: Bytes });
 export type Entry = FileEntry | { kind: "directory" } | { kind: "symlink"; target: Bytes };
@@ -115,7 +116,7 @@ export interface Loaded extends Described {
 
 /** Reads the release in a directory. Its wrapping folder, if any, is not part of the contents. */
 export function loadRelease(top: Bytes): Loaded {
-  const described = describeRelease(fs, top);
+  const described = describeRelease(fs, inflate, top);
   const { wrapper } = described.release;
   const contents = new Contents();
   if (wrapper && fs.stat(`${top}/jeringa`) && wrapper !== "jeringa") contents.addTree(`${top}/jeringa`, "jeringa");

@@ -1,9 +1,11 @@
 // Works out what an unpacked tarball holds.
-import { type BootScript, codeDirectories, readBootScript } from "../formats/boot-script";
+import { type BootScript, codeDirectories } from "../formats/boot-script";
 import { parseRelFile, type RelFile } from "../formats/rel-file";
-import { type Bytes, plainText } from "./bytes";
+import { type Inflate, parseBootFile } from "./boot-file";
+import { type Bytes, plainText, toBytes } from "./bytes";
 import { fail } from "./failure";
-import { type FileSystem, readFile } from "./file-system";
+import type { FileSystem } from "./file-system";
+import { checkSize, MAX_DATA_SIZE, MAX_TEXT_SIZE, readWithin } from "./limits";
 import { join } from "./paths";
 import { ARGS_SCRIPT_FILE, parseSettings, SETTINGS_FILE, type Settings } from "./settings";
 
@@ -47,10 +49,14 @@ const OLDEST = { otp: 23, erts: 11 };
 const NO_RELEASE = "the tarball or directory holds no release";
 const HOW_TO_MAKE_ONE = "make one with `rebar3 as prod tar`, `mix release` or systools:make_tar";
 
-function findWrapper(fs: FileSystem, top: Bytes): Bytes {
+/** The folders in `top` that hold a release; "" if it is one itself. */
+export function releaseFolders(fs: FileSystem, top: Bytes): Bytes[] {
   const holdsRelease = (folder: Bytes): boolean => fs.stat(`${join(top, folder)}/releases`)?.kind === "directory";
-  if (holdsRelease("")) return "";
-  const [folder, ...others] = fs.list(top).filter(holdsRelease).sort();
+  return holdsRelease("") ? [""] : fs.list(top).filter(holdsRelease).sort();
+}
+
+function findWrapper(fs: FileSystem, top: Bytes): Bytes {
+  const [folder, ...others] = releaseFolders(fs, top);
   if (folder === undefined) fail(`${NO_RELEASE}: there is no releases/ directory in it; ${HOW_TO_MAKE_ONE}`);
   if (others.length > 0) fail(`the tarball holds several releases (${[folder, ...others].join(", ")}); pack only one`);
   return folder;
@@ -58,7 +64,7 @@ function findWrapper(fs: FileSystem, top: Bytes): Bytes {
 
 function findVersion(fs: FileSystem, releases: Bytes): Bytes {
   const present = fs.list(releases).filter((name) => fs.stat(`${releases}/${name}`)?.kind === "directory");
-  const startData = readFile(fs, `${releases}/start_erl.data`);
+  const startData = readWithin(fs, `${releases}/start_erl.data`, MAX_TEXT_SIZE, "releases/start_erl.data");
   if (startData !== null) {
     const named =
       plainText(startData)
@@ -75,15 +81,21 @@ function findVersion(fs: FileSystem, releases: Bytes): Bytes {
 
 function findRelFile(fs: FileSystem, root: Bytes, version: Bytes): RelFile & { stem: Bytes } {
   const isStock = (name: Bytes): number => Number(/^(start_\w+|no_dot_erlang)\.rel$/.test(name));
+  let problem: Bytes | undefined;
   for (const directory of [`releases/${version}`, "releases"]) {
     const names = fs.list(`${root}/${directory}`).filter((name) => name.endsWith(".rel"));
     for (const name of names.sort().sort((a, b) => isStock(a) - isStock(b))) {
-      const parsed = parseRelFile(readFile(fs, `${root}/${directory}/${name}`) ?? "");
-      if (parsed && (directory !== "releases" || parsed.version === version))
-        return { ...parsed, stem: name.slice(0, -4) };
+      const path = `${directory}/${name}`;
+      try {
+        const parsed = parseRelFile(readWithin(fs, `${root}/${path}`, MAX_TEXT_SIZE, path) ?? "");
+        if (directory !== "releases" || parsed.version === version) return { ...parsed, stem: name.slice(0, -4) };
+      } catch (error) {
+        if (!(error instanceof SyntaxError)) throw error;
+        problem ??= `cannot read ${path}: ${toBytes(error.message)}; rebuild the release`;
+      }
     }
   }
-  fail(`${NO_RELEASE}: releases/${version} has no readable .rel file; ${HOW_TO_MAKE_ONE}`);
+  fail(problem ?? `${NO_RELEASE}: releases/${version} has no .rel file; ${HOW_TO_MAKE_ONE}`);
 }
 
 function findErts(fs: FileSystem, root: Bytes, version: Bytes): Bytes | null {
@@ -111,7 +123,7 @@ function findOwnFile(fs: FileSystem, root: Bytes, wrapper: Bytes, name: Bytes): 
   return (wrapper ? [name, `../${name}`] : [name]).find((path) => fs.stat(`${root}/${path}`)) ?? null;
 }
 
-export function describeRelease(fs: FileSystem, top: Bytes): Described {
+export function describeRelease(fs: FileSystem, inflate: Inflate, top: Bytes): Described {
   const wrapper = findWrapper(fs, top);
   const root = join(top, wrapper);
   const version = findVersion(fs, `${root}/releases`);
@@ -128,7 +140,9 @@ export function describeRelease(fs: FileSystem, top: Bytes): Described {
     fail(
       `the release has no boot file: ${versionDirectory} lacks start.boot and ${rel.name}.boot; rebuild the release`,
     );
-  const bootScript = readBootScript(readFile(fs, `${root}/${versionDirectory}/${bootName}.boot`) ?? "");
+  const read = (path: Bytes, limit: number): Bytes | null => readWithin(fs, `${root}/${path}`, limit, path);
+  const bootFile = `${versionDirectory}/${bootName}.boot`;
+  const bootScript = parseBootFile(bootFile, read(bootFile, MAX_DATA_SIZE) ?? "", inflate);
   const libraries = findLibraries(fs, root, bootScript ? codeDirectories(bootScript) : []);
   const settingsFile = findOwnFile(fs, root, wrapper, SETTINGS_FILE);
 
@@ -141,7 +155,9 @@ export function describeRelease(fs: FileSystem, top: Bytes): Described {
     bootName,
     bundledErts: findErts(fs, root, rel.ertsVersion),
     argsScript: findOwnFile(fs, root, wrapper, ARGS_SCRIPT_FILE),
-    settings: parseSettings(settingsFile === null ? null : readFile(fs, `${root}/${settingsFile}`)),
+    settings: parseSettings(settingsFile === null ? null : read(settingsFile, MAX_TEXT_SIZE)),
   };
+  if (release.argsScript)
+    checkSize(ARGS_SCRIPT_FILE, fs.stat(`${root}/${release.argsScript}`)?.size ?? 0, MAX_TEXT_SIZE);
   return { release, bootScript };
 }

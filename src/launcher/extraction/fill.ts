@@ -36,7 +36,7 @@ export function fill(directory: Bytes, archive: Archive, payload: Payload): Extr
       addToManifest("file", path);
       return path;
     };
-    const { release, bootScript } = describeRelease(host, `${directory}/${TREE}`);
+    const { release, bootScript } = describeRelease(host, host.inflate, `${directory}/${TREE}`);
     const adapted = bootScript && adaptBootScript(bootScript, release.settings);
     const adaptedBoot = adapted && write(`${META}/${release.bootName}.boot`, writeBootScript(adapted));
     for (const [name, content] of Object.entries(bootScript ? escriptFiles(release, bootScript) : {}))

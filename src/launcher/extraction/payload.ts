@@ -1,5 +1,6 @@
 import { fail } from "../../release/failure";
 import { COMPRESSIONS, DEMARCATION, type Payload, payloadAfter } from "../../release/jede";
+import { MAX_TEXT_SIZE } from "../../release/limits";
 import { parseSettings, SETTINGS_FILE } from "../../release/settings";
 import { type Archive, innerPath, withReader } from "../../release/unpack";
 import { host } from "../host/host";
@@ -35,7 +36,7 @@ export function payloadAllowsTiers(ownFile: OwnFile): boolean {
       for (let header = reader.next(); header; header = reader.next()) {
         const path = innerPath(header.name) ?? "";
         const isSettings = path === SETTINGS_FILE || path.slice(path.indexOf("/") + 1) === SETTINGS_FILE;
-        if (isSettings) tiers = parseSettings(reader.readContent()).tiers;
+        if (isSettings && header.size <= MAX_TEXT_SIZE) tiers = parseSettings(reader.readContent()).tiers;
       }
       return tiers;
     });

@@ -1,4 +1,5 @@
 // The whole of what the C host (runtime/host) offers.
+import type { Inflate } from "../../release/boot-file";
 import type { Bytes } from "../../release/bytes";
 import type { FileSystem } from "../../release/file-system";
 import type { Target } from "../../release/targets";
@@ -65,6 +66,7 @@ export interface Host extends FileSystem {
   /** Valid until the next call. Null at the end; throws TRUNCATED or CORRUPT at a bad one. */
   nextChunk(stream: number): Uint8Array | null;
   closeStream(stream: number): void;
+  readonly inflate: Inflate;
   fromArray(array: Uint8Array): Bytes;
   toArray(bytes: Bytes): Uint8Array;
   /** Adds up the bytes in a range. */

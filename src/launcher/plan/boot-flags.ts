@@ -59,7 +59,7 @@ export function withBootForThisStart(
   const source = isOurs ? conventions.boot : boot;
   const file = planning.read(`${source}.boot`) ?? planning.read(`${planning.root}/bin/${source}.boot`);
   if (file === null) fail(`the boot file ${source}.boot does not exist; correct RELEASE_BOOT_SCRIPT or -boot`);
-  const adapted = planning.adaptBootFile(file, {
+  const adapted = planning.adaptBootFile(`${source}.boot`, file, {
     main,
     log: planning.release.settings.log,
     keepCurrentDirectory,
@@ -67,7 +67,6 @@ export function withBootForThisStart(
   });
   if (adapted !== null)
     return flags.with(index, ["-boot", planning.generate("start.boot", adapted).slice(0, -".boot".length)]);
-  if (main || cookie)
-    fail(`cannot read the boot file ${source}.boot: it is damaged or compressed; rebuild the release`);
+  if (main || cookie) fail(`cannot read the boot file ${source}.boot: it is damaged; rebuild the release`);
   return flags;
 }

@@ -42,7 +42,7 @@ export interface Context {
   /** The private directory for this start's generated files. */
   scratch(): Bytes;
   digest(data: Bytes): string;
-  adaptBootFile(file: Bytes, options: BootOptions): Bytes | null;
+  adaptBootFile(name: Bytes, file: Bytes, options: BootOptions): Bytes | null;
   runArgsScript(source: Bytes, args: Bytes[], context: ScriptContext): Bytes[];
 }
 

@@ -1,7 +1,7 @@
 // Stage 4: what is to be run. This gathers what the planners beside it need to know, so that they can be pure.
 import type { Bytes } from "../../release/bytes";
 import { fail } from "../../release/failure";
-import { readFile } from "../../release/file-system";
+import { MAX_DATA_SIZE, readWithin } from "../../release/limits";
 import type { Erts } from "../erts/find";
 import { BIN, type Extraction, releaseRoot } from "../extraction/layout";
 import { chunk } from "../host/chunks/load";
@@ -37,7 +37,8 @@ function contextFor({ invocation, commandLine, store, extraction, erts }: Givens
   const variable = scratchVariable(release.flavour);
   let scratch: Bytes | undefined;
   // A file given as <(...) or /dev/stdin can be read only once, and that turn is erlexec's.
-  const read = (path: Bytes): Bytes | null => (host.stat(path)?.kind === "other" ? "" : readFile(host, path));
+  const read = (path: Bytes): Bytes | null =>
+    host.stat(path)?.kind === "other" ? "" : readWithin(host, path, MAX_DATA_SIZE);
   return {
     program,
     executable: host.realpath(ownFile.path),
@@ -58,7 +59,7 @@ function contextFor({ invocation, commandLine, store, extraction, erts }: Givens
     read,
     scratch: () => (scratch ??= createScratch(store, environment.get(variable), variable)),
     digest: host.digest,
-    adaptBootFile: (file, options) => chunk("upkeep").adaptBootFile(file, options),
+    adaptBootFile: (name, file, options) => chunk("upkeep").adaptBootFile(name, file, options, host.inflate),
     runArgsScript: (source, args, context) => chunk("lua").runArgsScript(source, args, context, environment),
   };
 }
@@ -74,7 +75,7 @@ function choosePlan(givens: Givens): Plan {
   const root = releaseRoot(extraction);
   const environment = changed(own, identity(release, root, program, commandLine.action === "console", own));
   const envSh = `${root}/${release.versionDirectory}/env.sh`;
-  const exports = release.flavour === "mix" ? literalExports(readFile(host, envSh) ?? "") : {};
+  const exports = release.flavour === "mix" ? literalExports(readWithin(host, envSh, MAX_DATA_SIZE) ?? "") : {};
   if (exports) return planVmStart(contextFor(givens, changed(environment, exports)));
 
   const executable = host.realpath(ownFile.path);

@@ -1,8 +1,8 @@
 // The conventions of mix's start script, with two changes of default: code loads on demand, and
 // distribution is off until asked for.
-import type { Bytes } from "../../release/bytes";
+import { type Bytes, plainText } from "../../release/bytes";
 import { fail } from "../../release/failure";
-import type { Conventions, Planning } from "./context";
+import type { Context, Conventions, Planning } from "./context";
 import { withInherited } from "./erl-flags";
 import { type Flag, groupFlags, modeFlags, splitArgsFile } from "./vm-flags";
 
@@ -45,6 +45,10 @@ function elixirFlags({ environment, terminal, pathsAreUtf8 }: Planning, given: F
   return [...(utf8 ? ["+fnu"] : []), ...(colours ? ["-elixir", "ansi_enabled", "true"] : [])];
 }
 
+export function storedCookie({ read, root }: Context): Bytes | null {
+  return plainText(read(`${root}/releases/COOKIE`) ?? "").match(/^[\s\S]*[^\r\n]/)?.[0] ?? null;
+}
+
 export function mixConventions(planning: Planning): Conventions {
   const { environment, root, release, commandLine } = planning;
   const directory = `${root}/${release.versionDirectory}`;
@@ -57,8 +61,7 @@ export function mixConventions(planning: Planning): Conventions {
   const config = chooseConfig(planning, `${directory}/sys`);
   const bootName = environment.get("RELEASE_BOOT_SCRIPT") || release.bootName;
   const modeIn = (flags: Flag[]): Bytes | undefined => flags.findLast(([name]) => name === "-mode")?.[1];
-  const cookie =
-    environment.get("RELEASE_COOKIE") || planning.read(`${root}/releases/COOKIE`)?.replace(/[\r\n]+$/, "") || null;
+  const cookie = environment.get("RELEASE_COOKIE") || storedCookie(planning);
 
   return {
     boot: `${directory}/${bootName}`,

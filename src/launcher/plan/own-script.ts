@@ -1,8 +1,22 @@
 // --script: the release's own bin/<name> takes over.
 import { fail } from "../../release/failure";
-import { dirname } from "../../release/paths";
+import { basename, dirname } from "../../release/paths";
 import { type Changes, changed } from "../invocation/environment";
 import type { Context, Plan } from "./context";
+import { storedCookie } from "./mix";
+
+/** mix's script would take a carriage return in these files for a part of the value. */
+function asWeReadThem(context: Context): Changes {
+  const { release, root, environment, read } = context;
+  const values = {
+    RELEASE_COOKIE: ["COOKIE", storedCookie(context)],
+    RELEASE_VSN: ["start_erl.data", basename(release.versionDirectory)],
+  };
+  const misread = Object.entries(values).filter(
+    ([name, [file]]) => !environment.get(name) && /[\r\0]|^\xef\xbb\xbf/.test(read(`${root}/releases/${file}`) ?? ""),
+  );
+  return Object.fromEntries(misread.map(([name, [, value = null]]) => [name, value]));
+}
 
 export function planOwnScript(context: Context): Plan {
   const { release, root, erts, environment, commandLine } = context;
@@ -14,6 +28,7 @@ export function planOwnScript(context: Context): Plan {
   const changes: Changes = {
     PATH: `${bin}:${environment.get("PATH") ?? "/usr/bin:/bin"}`,
     JERINGA_EXECUTABLE: context.executable,
+    ...(release.flavour === "mix" ? asWeReadThem(context) : {}),
   };
   // The scripts would write their generated files into the extraction. A daemon's must outlast our hold on them.
   const isDaemon =

@@ -13,7 +13,7 @@ function configurationFile(planning: Planning, name: Bytes, variable: string): B
   const path = chosen || usual;
   const isTemplate = path.endsWith(".src") || environment.get("RELX_REPLACE_OS_VARS");
   const template = planning.read(`${path}.src`) ?? (isTemplate ? planning.read(path) : null);
-  if (template !== null) return planning.generate(name, substitute(plainText(template), environment));
+  if (template !== null) return planning.generate(name, substitute(plainText(template), environment, path));
   // Erlang adds ".config" itself, so people leave it out.
   const found = [path, `${path}.config`].find(planning.exists);
   if (chosen && !found) fail(`${variable} names ${chosen}, which does not exist; correct or unset it`);

@@ -1,26 +1,39 @@
 import type { Bytes } from "../../release/bytes";
+import { fail } from "../../release/failure";
+import { MAX_DEFAULT_NESTING } from "../../release/limits";
 import type { Environment } from "../invocation/environment";
 
-function closingBrace(text: Bytes, opening: number): number {
-  for (let at = opening, depth = 0; at < text.length; at++) {
-    if (text[at] === "{") depth++;
-    else if (text[at] === "}" && --depth === 0) return at;
+/** For each "${" that is closed, where. */
+function closingBraces(text: Bytes): Map<number, number> {
+  const closings = new Map<number, number>();
+  const open: number[] = [];
+  for (const { index } of text.matchAll(/[{}]/g)) {
+    if (text[index] === "{") open.push(index);
+    else {
+      const opening = open.pop() ?? 0;
+      if (text[opening - 1] === "$") closings.set(opening - 1, index);
+    }
   }
-  return -1;
+  return closings;
 }
 
 /** Expands ${NAME} and ${NAME:-default}. A variable's value is inserted as it is, and never looked at again. */
-export function substitute(template: Bytes, environment: Environment): Bytes {
+export function substitute(template: Bytes, environment: Environment, name: Bytes, depth = 0): Bytes {
+  if (!template.includes("${")) return template;
+  if (depth >= MAX_DEFAULT_NESTING)
+    fail(`${name} nests \${NAME:-default} more than ${MAX_DEFAULT_NESTING} deep, which is the limit`);
+  const closings = closingBraces(template);
   let result = "";
   let done = 0;
   for (let start = template.indexOf("${"); start >= 0; start = template.indexOf("${", Math.max(done, start + 2))) {
-    const end = closingBrace(template, start + 1);
-    if (end < 0) continue;
+    const end = closings.get(start);
+    if (end === undefined) continue;
     const reference = template.slice(start + 2, end);
     const split = reference.indexOf(":-");
     const value = environment.get(split < 0 ? reference : reference.slice(0, split));
-    result +=
-      template.slice(done, start) + (value || (split < 0 ? "" : substitute(reference.slice(split + 2), environment)));
+    const fallback = (): Bytes =>
+      split < 0 ? "" : substitute(reference.slice(split + 2), environment, name, depth + 1);
+    result += template.slice(done, start) + (value || fallback());
     done = end + 1;
   }
   return result + template.slice(done);

@@ -1,6 +1,7 @@
 // VM arguments, as erlexec and init read them.
 import { type Bytes, plainText } from "../../release/bytes";
 import { fail } from "../../release/failure";
+import { checkSize, MAX_FLAGS, MAX_TEXT_SIZE } from "../../release/limits";
 
 /** A word that starts with - or +, and the values after it. */
 export type Flag = [name: Bytes, ...values: Bytes[]];
@@ -25,7 +26,11 @@ export function formatArgsFile(flags: Flag[]): Bytes {
 /** erlexec takes this many words after these flags, whatever they start with. */
 const FIXED_VALUES: Record<Bytes, number | undefined> = { "-env": 2, "-args_file": 1, "-epmd": 1, "-extra": Infinity };
 
-export function groupFlags(words: Bytes[]): Flag[] {
+function tooManyFlags(source: Bytes): never {
+  fail(`${source} holds more than 50,000 VM flags, which is the limit`);
+}
+
+export function groupFlags(words: Bytes[], source = "the command line or environment"): Flag[] {
   const flags: Flag[] = [];
   let owed = 0;
   for (const word of words) {
@@ -33,7 +38,7 @@ export function groupFlags(words: Bytes[]): Flag[] {
     if (current && (owed-- > 0 || (word[0] !== "-" && word[0] !== "+"))) {
       current.push(word);
     } else {
-      flags.push([word]);
+      if (flags.push([word]) > MAX_FLAGS) tooManyFlags(source);
       owed = (word[0] === "-" && FIXED_VALUES[word]) || 0;
     }
   }
@@ -52,21 +57,27 @@ export interface Reader {
   read(path: Bytes): Bytes | null;
 }
 
-export function readArgsFile(reader: Reader, path: Bytes, depth = 0): ArgsFile {
+/** `total` counts over a file and all that it includes, however often. */
+export function readArgsFile(reader: Reader, path: Bytes, depth = 0, total = { flags: 0, size: 0 }): ArgsFile {
   if (depth > MAX_NESTING) fail(`the VM arguments file ${path} includes itself; remove that -args_file`);
   const file = reader.read(path) ?? fail(`the VM arguments file ${path} does not exist; correct the path`);
+  total.size += file.length;
+  checkSize(`the VM arguments file ${path}`, total.size, MAX_TEXT_SIZE);
   const plain = plainText(file);
   if (plain.includes("\0"))
     fail(`the VM arguments file ${path} holds a NUL byte, where the VM would stop reading; remove it`);
   // To erlexec, a comment ends only at LF.
   const text = plain.includes("\n") ? plain : plain.replaceAll("\r", "\n");
   let isUsableAsIs = text === file;
-  const flags = groupFlags(splitArgsFile(text)).flatMap((flag): Flag[] => {
+  const own = groupFlags(splitArgsFile(text), path);
+  total.flags += own.length;
+  if (total.flags > MAX_FLAGS) tooManyFlags(path);
+  const flags = own.flatMap((flag): Flag[] => {
     const [name, nested] = flag;
     if (name !== "-args_file" || nested === undefined) return [flag];
     // The stock scripts run from the release's root; we stay in the user's directory.
     const inRoot = nested[0] !== "/" && reader.read(`${reader.root}/${nested}`) !== null;
-    const included = readArgsFile(reader, inRoot ? `${reader.root}/${nested}` : nested, depth + 1);
+    const included = readArgsFile(reader, inRoot ? `${reader.root}/${nested}` : nested, depth + 1, total);
     isUsableAsIs &&= included.isUsableAsIs && !inRoot;
     return included.flags;
   });

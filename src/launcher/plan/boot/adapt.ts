@@ -1,13 +1,7 @@
 // The boot file that the VM gets: the release's own instructions, with the launcher's in between.
-import {
-  apply,
-  type BootScript,
-  callOf,
-  type Instruction,
-  readBootScript,
-  writeBootScript,
-} from "../../../formats/boot-script";
+import { apply, type BootScript, callOf, type Instruction, writeBootScript } from "../../../formats/boot-script";
 import { atom, binary, tupleItems } from "../../../formats/etf";
+import { type Inflate, parseBootFile } from "../../../release/boot-file";
 import type { Bytes } from "../../../release/bytes";
 import type { Settings } from "../../../release/settings";
 import { loadOwnModules } from "./own-modules";
@@ -75,8 +69,8 @@ export function adaptBootScript({ id, instructions }: BootScript, options: BootO
   return { id, instructions: adapted.toSpliced(Math.max(0, firstCall), 0, ...loadOwnModules(adapted)) };
 }
 
-/** Null if the file cannot be read as a boot script. */
-export function adaptBootFile(file: Bytes, options: BootOptions): Bytes | null {
-  const script = readBootScript(file);
+/** Null if the file is damaged. */
+export function adaptBootFile(name: Bytes, file: Bytes, options: BootOptions, inflate: Inflate): Bytes | null {
+  const script = parseBootFile(name, file, inflate);
   return script && writeBootScript(adaptBootScript(script, options));
 }

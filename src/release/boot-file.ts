@@ -1,0 +1,23 @@
+import { type BootScript, readBootScript } from "../formats/boot-script";
+import { COMPRESSED, VERSION } from "../formats/etf";
+import { type Bytes, bigEndian } from "./bytes";
+import { fail } from "./failure";
+import { checkSize, MAX_BOOT_TERMS, MAX_DATA_SIZE } from "./limits";
+
+/** Null for data that is damaged, or that grows beyond `limit`. */
+export type Inflate = (data: Bytes, wrapping: "zlib" | "gzip" | "none", limit: number) => Bytes | null;
+
+/** Null for a file that is damaged: the VM is left to judge it. */
+export function parseBootFile(name: Bytes, stored: Bytes, inflate: Inflate): BootScript | null {
+  let file = stored;
+  if (stored.startsWith(COMPRESSED)) {
+    const size = bigEndian(stored, COMPRESSED.length, 4) || 0;
+    checkSize(name, size, MAX_DATA_SIZE);
+    const term = inflate(stored.slice(COMPRESSED.length + 4), "zlib", size);
+    file = term?.length === size ? VERSION + term : "";
+  }
+  const script = readBootScript(file, MAX_BOOT_TERMS);
+  return script === "too large"
+    ? fail(`${name} holds more than 1,000,000 terms, which is the limit for a boot file`)
+    : script;
+}
