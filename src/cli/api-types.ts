@@ -84,6 +84,8 @@ export interface Inspection {
   argsScript: string | null;
   /** What the machine that runs it must have. `glibc` is the lowest version that will do. */
   needs: { loader: string | null; sharedLibraries: string[]; glibc: string | null };
+  /** What ERTS opens as it runs, if the machine has it. Those that are bundled are in `bundledLibraries` instead. */
+  optionalLibraries: string[];
   bundledLibraries: string[];
 }
 

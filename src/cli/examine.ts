@@ -10,6 +10,7 @@ import { type Jede, unpackJede } from "./archives";
 import { checkRelease } from "./checks";
 import { type Contents, type Loaded, loadRelease } from "./contents";
 import { fs, makeDirectories, remove, rename, withTemporaryDirectory } from "./file-system";
+import { namesOpenedByErts } from "./libraries/opened-by-erts";
 
 function withRelease<T>(path: Bytes, use: (jede: Jede, loaded: Loaded) => T): Promise<T> {
   return withTemporaryDirectory((directory) => use(unpackJede(path, directory), loadRelease(directory)));
@@ -62,6 +63,9 @@ export function inspectJede(path: Bytes): Promise<Inspection> {
       stdin: settings.stdin,
       argsScript: script === null ? null : toText(plainText(script)),
       needs: needsOf(contents, target),
+      optionalLibraries: namesOpenedByErts(contents)
+        .filter((name) => !contents.resolve(`${LIBRARY_DIRECTORY}/${name}`))
+        .map(toText),
       bundledLibraries: contents
         .files(LIBRARY_DIRECTORY)
         .map(([library]) => toText(library.slice(LIBRARY_DIRECTORY.length + 1))),

@@ -36,7 +36,7 @@ export function packSummary(result: PackResult): string {
 }
 
 export function inspectionSummary(inspection: Inspection): string {
-  const { payload, erts, needs, argsScript, bundledLibraries } = inspection;
+  const { payload, erts, needs, argsScript, optionalLibraries, bundledLibraries } = inspection;
   const facts = [
     ["release", `${inspection.release} ${inspection.version}`],
     ["target", inspection.target ?? "unknown: no launcher"],
@@ -53,6 +53,7 @@ export function inspectionSummary(inspection: Inspection): string {
     ["args script", argsScript === null ? "none" : `jeringa/args, ${argsScript.trimEnd().split("\n").length} lines`],
     ["needs libraries", [needs.loader ?? [], needs.sharedLibraries].flat().join(", ") || "none"],
     ["needs glibc", needs.glibc ? `${needs.glibc} or later` : "no"],
+    ...(optionalLibraries.length > 0 ? [["opens if present", optionalLibraries.join(", ")]] : []),
     ...(bundledLibraries.length > 0 ? [["bundled libraries", bundledLibraries.join(", ")]] : []),
   ];
   const applications = inspection.applications

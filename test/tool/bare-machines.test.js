@@ -1,6 +1,16 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, statSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
+import {
+  appendFileSync,
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { App, appOf, ERLANG_MAIN, ERTS, releaseDirectory, tree, writeFiles } from "../support/apps.js";
 import { TOOL } from "../support/locations.js";
@@ -124,6 +134,9 @@ describe("without --bundle-libs, the launcher names what is missing", () => {
         ),
       ),
     );
+    // Some builds of ERTS warn, on standard output, of an optional library that they cannot open.
+    const { optionalLibraries } = await jeringaJson("inspect", join(root, "app"));
+    copyInto(root, optionalLibraries.map((name) => join(dirname(libstdcxx), name)).filter(existsSync));
     expect(await outputIn(root, ["a"])).toBe("[[97]]\n");
     rmSync(join(root, libstdcxx));
     expectRefusal(await run(), "libstdc++.so.6");
@@ -195,6 +208,28 @@ describe("--bundle-libs", () => {
     expect(bundledLibraries).toContainEqual(
       expect.objectContaining({ name: "libstdc++.so.6", source: join(sysroot, "elsewhere/real.so") }),
     );
+  });
+
+  it("bundles what ERTS opens as it runs, if the build machine has it", async () => {
+    const emulator = fixture(`rebar/${ERTS}/bin/beam.smp`);
+    const directory = releaseDirectory("rebar");
+    appendFileSync(join(directory, ERTS, "bin/beam.smp"), "\0libpresent.so.7\0libabsent.so.7\0");
+    const machine = writeFiles(temporaryDirectory(), {
+      "libpresent.so.7": readFileSync(lddOf(emulator).find((path) => path.includes("libz."))),
+    });
+    const inspected = async (...options) => {
+      const { path } = new App();
+      const env = { ...process.env, LD_LIBRARY_PATH: machine };
+      await output(TOOL, ["pack", directory, "-o", path, "--level", "1", ...options], { env });
+      return { ...(await jeringaJson("inspect", path)), text: await output(TOOL, ["inspect", path]) };
+    };
+    const plain = await inspected();
+    expect(plain.optionalLibraries).toEqual(["libabsent.so.7", "libpresent.so.7", "libsctp.so.1"]);
+    expect(plain.text).toMatch(/opens if present +libabsent\.so\.7, /);
+    const { optionalLibraries, bundledLibraries } = await inspected("--bundle-libs");
+    expect(bundledLibraries).toContain("libpresent.so.7");
+    expect(optionalLibraries).toContain("libabsent.so.7");
+    expect(optionalLibraries).not.toContain("libpresent.so.7");
   });
 
   it("needs an ERTS, and a Linux target", async () => {

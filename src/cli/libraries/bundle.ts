@@ -11,6 +11,7 @@ import { readProgram } from "../assets";
 import { ertsDirectoryOf } from "../checks";
 import { type Contents, contentOf, type FileEntry, fileFrom, fileOf, nativeOf } from "../contents";
 import { fs } from "../file-system";
+import { namesOpenedByErts } from "./opened-by-erts";
 import { Sysroot } from "./sysroot";
 import { type Loader, routeThroughLoader } from "./trampoline";
 
@@ -133,6 +134,7 @@ export function bundleLibraries(contents: Contents, target: Target, sysrootDirec
     bundle.addNeedsOf(epmd);
   }
   if (bundle.libraries.has("libc.so.6")) for (const name of OPENED_BY_GLIBC) bundle.addByName(name);
+  for (const name of namesOpenedByErts(contents)) bundle.addByName(name);
   if (bundle.missing.size > 0) {
     const where =
       sysrootDirectory === null
