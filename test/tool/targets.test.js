@@ -7,7 +7,10 @@ import { REPO } from "../support/locations.js";
 import { output, start, temporaryDirectory } from "../support/processes.js";
 import { arm64Sysroot, fixture, hasApt, jeringaJson, packed } from "../support/tool.js";
 
-const QEMU = execFileSync("sh", ["-c", "command -v qemu-aarch64-static"], { encoding: "utf8" }).trim();
+// Later Debians build only the static one, and give it the plain name.
+const QEMU = execFileSync("sh", ["-c", "command -v qemu-aarch64-static || command -v qemu-aarch64"], {
+  encoding: "utf8",
+}).trim();
 
 it.each(["linux-x64", "linux-arm64", "darwin-x64", "darwin-arm64"])(
   "%s has a launcher of at most 2 MB, with no demarcation in it",
