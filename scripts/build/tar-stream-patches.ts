@@ -7,6 +7,9 @@ export const leanTarHeaders: Plugin = patching(/node_modules\/tar-stream\//, [
   {
     "headers.js": [
       [/const (uid|gid|mtime|uname|gname|devmajor|devminor) = decode(Oct|Str)\(.*/g, "const $1 = 0"],
+      [/const type = toType.*/, "const type = null"],
+      [/^function toType(flag)? [\s\S]*?^\}/gm, ""],
+      [/^ *if \(typeflag === 0 && name .*/m, ""],
       ["new Date(1000 * mtime)", "mtime"],
       [
         /^function cksum [\s\S]*?^\}/m,
@@ -16,7 +19,7 @@ export const leanTarHeaders: Plugin = patching(/node_modules\/tar-stream\//, [
         /^function indexOf [\s\S]*?^\}/m,
         "function indexOf (block, byte, from, to) { const at = block.indexOf(byte, from); return at < 0 || at > to ? to : at }",
       ],
-      [/^exports\.encode(Pax)? = [\s\S]*?^\}/gm, ""],
+      [/^exports\.(encode|encodePax|decodePax) = [\s\S]*?^\}/gm, ""],
     ],
   },
 ]);

@@ -1,223 +1,163 @@
 import type { Bytes } from "./bytes";
-import { errorCode, fail, reasonOf } from "./failure";
-import { decodeHeader, type TarHeader } from "./tar-header";
+import { BLOCK, type ChunkSource, type Content, TarBlocks } from "./tar-blocks";
+import { Extensions } from "./tar-extensions";
+import {
+  corrupt,
+  extensionTooLarge,
+  MAX_BYTES,
+  MAX_ENTRIES,
+  MAX_EXTENSION_SIZE,
+  MAX_SPARSE_REGIONS,
+  notATarball,
+  tooLarge,
+  tooMany,
+  tooManyRegions,
+  truncated,
+} from "./tar-faults";
+import { decodeHeader, SIZE_FIELD, type TarHeader, TYPE_BY_FLAG, TYPE_FIELD } from "./tar-header";
+import { readGnuMap, readPaxMap, SparseContent, type SparseMap } from "./tar-sparse";
 
-/** Decompressed data. A chunk is valid until the next is asked for. */
-export interface ChunkSource {
-  next(): Uint8Array | null;
-  close(): void;
-}
+export { type ChunkSource, MAX_BYTES, MAX_ENTRIES };
 
-export const MAX_BYTES = 8 * 2 ** 30;
-export const MAX_ENTRIES = 500_000;
-
-const BLOCK = 512;
-const MAX_EXTENSION_SIZE = 2 ** 20;
-/** Room for headers and padding, so that endless ones are refused like endless files. */
-const MAX_OVERHEAD = MAX_ENTRIES * 4096;
-const SIZE_FIELD = { start: 124, end: 136 };
-const TYPE_FIELD = 156;
-const EXTENSION_TYPES = new Set([..."xgLKN"].map((flag) => flag.charCodeAt(0)));
-const DIRECTORY_TYPE = "5".charCodeAt(0);
+const MAX_HEADERS = 4 * MAX_ENTRIES;
 const ZEROS = "\0".repeat(BLOCK);
 
-const GET_A_NEW_COPY = "build or download the file again";
-
-function truncated(): never {
-  fail(`the release tarball is truncated; ${GET_A_NEW_COPY}`);
-}
-
-function corrupt(reason: string): never {
-  fail(`the release tarball is corrupt (${reason}); ${GET_A_NEW_COPY}`);
-}
-
-function tooLarge(): never {
-  fail("the release unpacks to more than 8 GiB, which is the limit; keep bulk data outside the release");
-}
-
-function tooMany(): never {
-  fail("the release holds more than 500,000 entries, which is the limit; keep bulk data outside the release");
-}
-
-/** Records are "<length> <key>=<value>\n". */
-function paxRecords(body: Bytes): Map<string, Bytes> {
-  const records = new Map<string, Bytes>();
-  for (let at = 0; at < body.length && body[at] !== "\0"; ) {
-    const space = body.indexOf(" ", at);
-    const end = at + Number(body.slice(at, space));
-    const equals = body.indexOf("=", space);
-    if (!(space > at && equals > space && equals < end && body[end - 1] === "\n")) corrupt("a bad pax header");
-    records.set(body.slice(space + 1, equals), body.slice(equals + 1, end - 1));
-    at = end;
-  }
-  return records;
-}
-
-/** Pulls the entries of a ustar, GNU or pax archive, one at a time. */
+/** Pulls the entries of a V7, ustar, GNU or pax archive, one at a time. */
 export class TarReader {
   entries = 0;
-  /** The sum of the sizes of the entries so far. */
+  /** The sum of the sizes of the entries so far, holes included. */
   bytes = 0;
+  /** The current entry's. */
+  content: Content;
 
-  private chunk: Uint8Array = new Uint8Array(0);
-  private position = 0;
-  private consumed = 0;
+  private readonly blocks: TarBlocks;
   private headers = 0;
-  private unread = 0;
-  private padding = 0;
-  private readonly straddling = new Uint8Array(BLOCK);
+  private sparseRegions = 0;
+  /** Some tars give a link the size of what it names; a few store that much after it, too. */
+  private possibleBody = 0;
 
   constructor(
-    private readonly source: ChunkSource,
+    source: ChunkSource,
     private readonly fromArray: (array: Uint8Array) => Bytes,
-  ) {}
-
-  /** The next entry, with its long names applied. Null once the data, checksums too, has been read whole. */
-  next(): TarHeader | null {
-    let extended: Partial<TarHeader> | null = null;
-    for (;;) {
-      const header = this.nextHeader();
-      if (!header) return null;
-      if (header.type === "pax-global-header") continue;
-      if (header.type === "pax-header" || header.type?.startsWith("gnu-long")) {
-        extended = Object.assign(extended ?? {}, this.readExtension(header));
-        continue;
-      }
-      if (extended) Object.assign(header, extended);
-      if (header.type === "directory") header.size = 0;
-      this.expectBody(header.size);
-      this.count(header.size);
-      return header;
-    }
+  ) {
+    this.content = this.blocks = new TarBlocks(source);
   }
 
-  /** The next piece of the current entry's content; valid until the next call. */
-  nextPiece(): Uint8Array | null {
-    if (this.unread === 0) return null;
-    const piece = this.take(this.unread) ?? truncated();
-    this.unread -= piece.length;
-    return piece;
+  /** The next entry, with its extensions applied. Null once the data, checksums too, has been read whole. */
+  next(): TarHeader | null {
+    return this.readEntry(this.blocks.nextBlock(), null);
   }
 
   readContent(): Bytes {
-    let content = "";
-    for (let piece = this.nextPiece(); piece; piece = this.nextPiece()) content += this.fromArray(piece);
-    return content;
+    let text = "";
+    for (let piece = this.content.nextPiece(); piece; piece = this.content.nextPiece()) text += this.fromArray(piece);
+    return text;
   }
 
   /** Runs through the archive reading only sizes: many times quicker than `next` at finding one over the limits. */
   checkLimits(): void {
-    for (let block = this.nextBlock(); block; block = this.nextBlock()) {
-      if (block[0] === 0) continue;
-      const type = block[TYPE_FIELD] ?? 0;
-      const field = this.fromArray(block.subarray(SIZE_FIELD.start, SIZE_FIELD.end));
-      const size = type === DIRECTORY_TYPE ? 0 : Number.parseInt(field, 8);
-      // A form that only the full decoder reads. It enforces the limits too.
-      if (!(size >= 0)) return;
-      this.expectBody(size);
-      if (!EXTENSION_TYPES.has(type)) this.count(size);
+    const { blocks } = this;
+    for (let block = blocks.nextBlock(); block; block = blocks.nextBlock()) {
+      const type = TYPE_BY_FLAG[block[TYPE_FIELD] as number];
+      const size = Number.parseInt(this.fromArray(block.subarray(SIZE_FIELD, SIZE_FIELD + 12)), 8);
+      const isPlain = size >= 0 && this.possibleBody === 0;
+      if (isPlain && (type === "file" || (size === 0 && type !== "sparse file" && type !== "remark"))) {
+        blocks.expectBody(size);
+        this.count(size);
+      } else if (isPlain && (type === "pax" || type === "long name" || type === "long link")) {
+        const body = this.readExtension(size);
+        if (type === "pax" && (body.includes("size=") || body.includes("GNU.sparse."))) {
+          const extensions = new Extensions();
+          extensions.add(type, body);
+          this.readEntry(blocks.nextBlock(), extensions);
+        }
+      } else this.readEntry(block, null);
+      if (isPlain && ++this.headers > MAX_HEADERS) tooMany();
     }
+  }
+
+  private readEntry(first: Uint8Array | null, earlier: Extensions | null): TarHeader | null {
+    let extensions = earlier;
+    let sawEndMarker = false;
+    this.content = this.blocks;
+    // Reads on past zero blocks, so that concatenated archives count and the last checksum is reached.
+    for (let block = first; block; block = this.blocks.nextBlock()) {
+      sawEndMarker = block[0] === 0 && this.fromArray(block) === ZEROS;
+      const header = sawEndMarker ? null : decodeHeader(block);
+      if (!header) {
+        this.passOver(sawEndMarker);
+        continue;
+      }
+      if (++this.headers > MAX_HEADERS) tooMany();
+      this.possibleBody = 0;
+      const { type } = header;
+      if (type === "remark") this.blocks.expectBody(header.size);
+      else if (type === "pax" || type === "long name" || type === "long link") {
+        extensions ??= new Extensions();
+        extensions.add(type, this.readExtension(header.size));
+      } else {
+        extensions?.applyTo(header);
+        if (type === "file" && header.size > 0 && !extensions?.sparse) this.blocks.expectBody(header.size);
+        else this.openUnusualBody(header, block, extensions);
+        this.count(header.size);
+        return header;
+      }
+    }
+    return sawEndMarker ? null : this.headers === 0 ? notATarball() : truncated();
+  }
+
+  /** A block that is no header must be zeros, or the start of a link's body. */
+  private passOver(isZeros: boolean): void {
+    if (!isZeros && this.possibleBody === 0) {
+      if (this.headers === 0) notATarball();
+      corrupt("a header's checksum is wrong");
+    }
+    this.possibleBody = Math.max(0, this.possibleBody - BLOCK);
+    if (isZeros) return;
+    this.blocks.expectBody(this.possibleBody);
+    this.possibleBody = 0;
+  }
+
+  /** Leaves `header` with the type and size of what is to be made. */
+  private openUnusualBody(header: TarHeader, block: Uint8Array, extensions: Extensions | null): void {
+    const { blocks } = this;
+    const { type, size } = header;
+    if (type === "directory") {
+      header.size = 0;
+    } else if ((type === "link" || type === "symlink") && size > 0 && !extensions?.hasPax) {
+      this.possibleBody = size;
+    } else if (type === "sparse file") {
+      const map = readGnuMap(block, blocks);
+      blocks.expectBody(size);
+      this.openSparse(header, map);
+    } else {
+      blocks.expectBody(size);
+      if (type === "file" && extensions?.sparse)
+        this.openSparse(header, readPaxMap(extensions.sparse, blocks, this.fromArray));
+      // V7 has no flag for directories.
+      else if (type === "listed directory" || (type === "file" && header.name.endsWith("/"))) header.type = "directory";
+    }
+  }
+
+  private openSparse(header: TarHeader, map: SparseMap): void {
+    this.sparseRegions += map.regions.length / 2;
+    if (this.sparseRegions > MAX_SPARSE_REGIONS) tooManyRegions();
+    this.content = new SparseContent(map, this.blocks);
+    header.type = "file";
+    header.size = map.size;
+  }
+
+  private readExtension(size: number): Bytes {
+    if (size > MAX_EXTENSION_SIZE) extensionTooLarge();
+    this.blocks.expectBody(size);
+    this.content = this.blocks;
+    return this.readContent();
   }
 
   private count(size: number): void {
     this.bytes += size;
+    this.blocks.allowance += size;
     if (this.bytes > MAX_BYTES) tooLarge();
     if (++this.entries > MAX_ENTRIES) tooMany();
-  }
-
-  private expectBody(size: number): void {
-    if (!Number.isSafeInteger(size) || size < 0) corrupt("an entry with a bad size");
-    this.unread = size;
-    this.padding = (BLOCK - (size % BLOCK)) % BLOCK;
-  }
-
-  private readExtension(header: TarHeader): Partial<TarHeader> {
-    if (header.size > MAX_EXTENSION_SIZE) corrupt("an extended header of more than 1 MiB");
-    const body = this.readContent();
-    if (header.type === "gnu-long-path") return { name: body.split("\0", 1)[0] };
-    if (header.type === "gnu-long-link-path") return { linkname: body.split("\0", 1)[0] };
-    const fields: Partial<TarHeader> = {};
-    for (const [key, value] of paxRecords(body)) {
-      if (key === "path") fields.name = value;
-      if (key === "linkpath") fields.linkname = value;
-      if (key === "size") fields.size = Number(value);
-      if (key.startsWith("GNU.sparse.")) fields.type = null;
-    }
-    return fields;
-  }
-
-  /** Reads on past zero blocks, so that concatenated archives count and the last checksum is reached. */
-  private nextHeader(): TarHeader | null {
-    let sawEndMarker = false;
-    for (let block = this.nextBlock(); block; block = this.nextBlock()) {
-      if (block[0] === 0 && this.fromArray(block) === ZEROS) {
-        sawEndMarker = true;
-        continue;
-      }
-      const header = this.decode(block);
-      if (!header) corrupt("an empty header");
-      if (++this.headers > 4 * MAX_ENTRIES) tooMany();
-      this.expectBody(header.size);
-      return header;
-    }
-    return sawEndMarker ? null : this.headers === 0 ? this.notATarball() : truncated();
-  }
-
-  private decode(block: Uint8Array): TarHeader | null {
-    try {
-      return decodeHeader(block);
-    } catch {
-      return this.headers === 0 ? this.notATarball() : corrupt("a header's checksum is wrong");
-    }
-  }
-
-  private notATarball(): never {
-    fail("the release is not a tar archive, or its start is corrupt; attach the .tar.gz that rebar3 or mix made");
-  }
-
-  private nextBlock(): Uint8Array | null {
-    this.skip(this.unread + this.padding);
-    this.unread = this.padding = 0;
-    let piece = this.take(BLOCK);
-    if (!piece || piece.length === BLOCK) return piece;
-    let filled = 0;
-    for (; piece; piece = filled < BLOCK ? this.take(BLOCK - filled) : null) {
-      this.straddling.set(piece, filled);
-      filled += piece.length;
-    }
-    return filled === BLOCK ? this.straddling : null;
-  }
-
-  private skip(count: number): void {
-    for (let left = count; left > 0; ) {
-      if (this.position === this.chunk.length && !this.refill()) truncated();
-      const step = Math.min(left, this.chunk.length - this.position);
-      this.position += step;
-      left -= step;
-    }
-  }
-
-  private take(most: number): Uint8Array | null {
-    if (this.position === this.chunk.length && !this.refill()) return null;
-    const piece = this.chunk.subarray(this.position, this.position + most);
-    this.position += piece.length;
-    return piece;
-  }
-
-  private refill(): boolean {
-    let chunk: Uint8Array | null;
-    try {
-      chunk = this.source.next();
-    } catch (error) {
-      if (errorCode(error) === "TRUNCATED") truncated();
-      if (errorCode(error) === "CORRUPT") corrupt(reasonOf(error));
-      throw error;
-    }
-    if (!chunk) return false;
-    this.consumed += chunk.length;
-    if (this.consumed > this.bytes + MAX_OVERHEAD) tooLarge();
-    this.chunk = chunk;
-    this.position = 0;
-    return true;
   }
 }

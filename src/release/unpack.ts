@@ -2,9 +2,10 @@ import type { Bytes } from "./bytes";
 import { errorCode, fail, tolerating } from "./failure";
 import type { FileSystem } from "./file-system";
 import { basename, dirname, segments } from "./paths";
+import type { Content } from "./tar-blocks";
 import type { TarHeader } from "./tar-header";
-import type { ChunkSource } from "./tar-reader";
-import { TarReader } from "./tar-reader";
+import { findEscape } from "./tar-links";
+import { type ChunkSource, TarReader } from "./tar-reader";
 
 export interface Archive {
   /** Starts reading from the beginning. */
@@ -16,12 +17,12 @@ export interface Archive {
 
 export type EntryKind = "directory" | "file" | "symlink";
 
-/** Told of everything written, parents first. A file that the archive holds twice comes twice. */
+/** Told of everything written, parents first. A path that the archive holds twice may come twice. */
 export type EntryListener = (kind: EntryKind, path: Bytes) => void;
 
 const ENTRIES_BEFORE_CHECK = 20_000;
-const MAX_LINK_HOPS = 40;
 const MAX_PATH_LENGTH = 4096;
+const MAX_DEPTH = 1024;
 const REPACK = "repack the release without it";
 
 export function withReader<T>(archive: Archive, use: (reader: TarReader) => T): T {
@@ -40,6 +41,8 @@ export function innerPath(name: Bytes): Bytes | null {
   const wrapped = `/${plain}/`;
   if (!wrapped.includes("//") && !wrapped.includes("/.")) return plain;
   const names = segments(name);
+  // Python's tarfile calls the top "/" when it is given no name for it.
+  if (names.length === 0) return "";
   return name.startsWith("/") || names.includes("..") ? null : names.join("/");
 }
 
@@ -49,30 +52,19 @@ export function isMacClutter(path: Bytes): boolean {
   return name.startsWith("._") || name === ".DS_Store" || path === "__MACOSX" || path.startsWith("__MACOSX/");
 }
 
-/** Follows a link through the others, since `a -> .` and `b -> a/..` each look harmless alone. */
-function staysInside(path: Bytes, links: Map<Bytes, Bytes>): boolean {
-  const reached: Bytes[] = [];
-  const ahead = segments(path);
-  for (let hops = 0; hops <= MAX_LINK_HOPS; ) {
-    const name = ahead.shift();
-    if (name === undefined) return true;
-    if (name === "..") {
-      if (reached.pop() === undefined) return false;
-      continue;
-    }
-    const target = links.get([...reached, name].join("/"));
-    if (target === undefined) reached.push(name);
-    else if (target.startsWith("/")) return false;
-    else {
-      ahead.unshift(...segments(target));
-      hops++;
-    }
-  }
-  return fail(`the release's link ${path} leads round in a loop; ${REPACK}`);
+const abridged = (path: Bytes): Bytes => (path.length > 60 ? `${path.slice(0, 60)}...` : path);
+
+function checkLength({ name, linkname }: TarHeader): void {
+  if (name.length > MAX_PATH_LENGTH || (linkname?.length ?? 0) > MAX_PATH_LENGTH)
+    fail(`the release holds a path of more than 4096 bytes, ${abridged(name)}; ${REPACK}`);
+  if (segments(name).length > MAX_DEPTH)
+    fail(`the release holds a path more than 1,024 levels deep, which is the limit: ${abridged(name)}; ${REPACK}`);
 }
 
 class Unpacker {
   private readonly directories = new Set<Bytes>([""]);
+  /** Made once something goes in them, or last: until then a later entry may take the name. */
+  private readonly emptyDirectories = new Set<Bytes>();
   /** Made last, so that nothing is ever written through one. */
   private readonly symlinks = new Map<Bytes, Bytes>();
 
@@ -84,36 +76,36 @@ class Unpacker {
 
   add(header: TarHeader, reader: TarReader): void {
     const { name, type } = header;
-    if (name.length > MAX_PATH_LENGTH || (header.linkname?.length ?? 0) > MAX_PATH_LENGTH) {
-      fail(`the release holds a path of more than 4096 bytes, ${name.slice(0, 60)}...; ${REPACK}`);
-    }
+    if (name.length > MAX_DEPTH || header.linkname !== null) checkLength(header);
     const path = innerPath(name) ?? fail(`the release holds a path that leads outside it, ${name}; ${REPACK}`);
     if (isMacClutter(path)) return;
-    if (type === "directory") this.makeDirectory(path);
-    else this.addLeaf(path, header, reader);
-  }
-
-  private addLeaf(path: Bytes, header: TarHeader, reader: TarReader): void {
-    const { type } = header;
-    this.makeDirectory(dirname(path));
-    if (this.directories.has(path)) this.conflict(path);
-    this.symlinks.delete(path);
-    if (type === "file" || type === "contiguous-file") this.writeFile(path, header.mode, reader);
+    if (this.directories.has(path)) {
+      if (type !== "directory") this.conflict(path);
+      return;
+    }
+    const parent = dirname(path);
+    if (!this.directories.has(parent)) this.makeDirectories(parent);
+    if (type === "file") this.writeFile(path, header.mode, reader.content);
     else if (type === "link") this.addHardLink(path, header.linkname ?? "");
     else if (type === "symlink") this.symlinks.set(path, header.linkname || ".");
-    else if (type === null)
-      fail(`the release holds ${path}, a sparse file or other special entry; repack it with plain tar`);
-    else fail(`the release holds a ${type === "fifo" ? "named pipe" : "device file"}, ${path}; ${REPACK}`);
+    else if (type !== "directory") fail(`the release holds a ${type}, ${path}; ${REPACK}`);
+
+    if (type === "directory") this.emptyDirectories.add(path);
+    else this.emptyDirectories.delete(path);
+    if (type === "directory" || type === "file") this.symlinks.delete(path);
   }
 
   finish(): void {
-    for (const [path, target] of this.symlinks) {
-      if (staysInside(path, this.symlinks)) continue;
+    const stray = findEscape(this.symlinks);
+    if (stray?.reason === "too many links")
+      fail(`the release's link ${stray.path} leads through more than 40 others, which is the limit; ${REPACK}`);
+    if (stray) {
       fail(
-        `the release's link ${path} leads outside it, to ${target}; ` +
+        `the release's link ${stray.path} leads outside it, to ${this.symlinks.get(stray.path)}; ` +
           "build in production mode, or pack with `tar -h` to store what links point to",
       );
     }
+    for (const path of this.emptyDirectories) this.makeDirectories(path);
     for (const [path, target] of this.symlinks) {
       if (this.directories.has(path)) this.conflict(path);
       this.replacing(path, (at) => this.fs.symlink(target, at));
@@ -121,20 +113,29 @@ class Unpacker {
     }
   }
 
-  private makeDirectory(path: Bytes): void {
-    if (this.directories.has(path)) return;
-    this.makeDirectory(dirname(path));
-    // Always writable, whatever the archive says, or nothing could be put in it or cleaned up.
-    if (!tolerating(["EEXIST"], () => this.fs.mkdir(`${this.destination}/${path}`, 0o755))) this.conflict(path);
-    this.directories.add(path);
-    this.listener("directory", path);
+  private makeDirectories(deepest: Bytes): void {
+    const missing: Bytes[] = [];
+    for (let path = deepest; !this.directories.has(path); path = dirname(path)) missing.push(path);
+    for (const path of missing.reverse()) {
+      const at = `${this.destination}/${path}`;
+      // Always writable, whatever the archive says, or nothing could be put in it or cleaned up.
+      const make = (): void => this.fs.mkdir(at, 0o755);
+      const hasOwnEntry = this.emptyDirectories.delete(path);
+      if (!tolerating(["EEXIST"], make)) {
+        if (!hasOwnEntry || this.fs.lstat(at)?.kind !== "file") this.conflict(path);
+        this.fs.unlink(at);
+        make();
+      }
+      this.directories.add(path);
+      this.listener("directory", path);
+    }
   }
 
-  private writeFile(path: Bytes, mode: number, reader: TarReader): void {
+  private writeFile(path: Bytes, mode: number, content: Content): void {
     const withoutSetuidOrSharedWrite = (mode & 0o755) | 0o400;
     const fd = this.replacing(path, (at) => this.fs.create(at, withoutSetuidOrSharedWrite));
     try {
-      for (let piece = reader.nextPiece(); piece; piece = reader.nextPiece()) this.fs.write(fd, piece);
+      for (let piece = content.nextPiece(); piece; piece = content.nextPiece()) this.fs.write(fd, piece);
     } finally {
       this.fs.close(fd);
     }
@@ -150,10 +151,11 @@ class Unpacker {
       return;
     }
     const source = `${this.destination}/${existing}`;
-    if (this.fs.lstat(source)?.kind !== "file")
+    if (this.fs.lstat(source)?.kind !== "file" || this.emptyDirectories.has(existing))
       fail(`the release's link ${path} names ${linkname}, which it lacks; ${REPACK}`);
     // GNU tar stores a file that it is given twice as a link to itself.
     if (existing === path) return;
+    this.symlinks.delete(path);
     this.replacing(path, (at) => this.fs.link(source, at));
     this.listener("file", path);
   }
@@ -181,14 +183,22 @@ export function unpack(fs: FileSystem, archive: Archive, destination: Bytes, lis
   // An archive that grows past what releases are like is measured whole before more of it is written.
   const bytesBeforeCheck = Math.min(2 ** 31, Math.max(2 ** 28, 20 * archive.size));
   let checked = false;
-  withReader(archive, (reader) => {
-    for (let header = reader.next(); header; header = reader.next()) {
-      if (!checked && (reader.entries > ENTRIES_BEFORE_CHECK || reader.bytes > bytesBeforeCheck)) {
-        withReader(archive, (scout) => scout.checkLimits());
-        checked = true;
+  try {
+    withReader(archive, (reader) => {
+      for (let header = reader.next(); header; header = reader.next()) {
+        if (!checked && (reader.entries > ENTRIES_BEFORE_CHECK || reader.bytes > bytesBeforeCheck)) {
+          withReader(archive, (scout) => scout.checkLimits());
+          checked = true;
+        }
+        unpacker.add(header, reader);
       }
-      unpacker.add(header, reader);
-    }
-  });
-  unpacker.finish();
+    });
+    unpacker.finish();
+  } catch (error) {
+    if (errorCode(error) !== "ENAMETOOLONG") throw error;
+    const path = (error as { path: Bytes }).path.replace(`${destination}/`, "");
+    fail(
+      `the release holds a name or path too long for the file system at ${destination}: ${abridged(path)}; shorten it`,
+    );
+  }
 }

@@ -6,11 +6,10 @@ import { describe, expect, it } from "vitest";
 import { appFrom, ERLANG_MAIN, fixtureTarball, releaseDirectory, tarOf, tree, writeFiles } from "../support/apps.js";
 import { expectRefusal, output, temporaryDirectory } from "../support/processes.js";
 import { seeded } from "../support/random.js";
-import { craftTar, headerBlock } from "../support/tarballs.js";
+import { craftTar, END, headerBlock } from "../support/tarballs.js";
 
 const through = (command, input, ...args) => execFileSync(command, args, { input, maxBuffer: 1 << 30 });
 const plainTar = () => tarOf(releaseDirectory("minimal", ERLANG_MAIN));
-const END = Buffer.alloc(1024);
 
 async function expectRefused(payload, ...patterns) {
   const app = appFrom(payload);
@@ -158,7 +157,12 @@ describe("refused, with nothing left behind", () => {
       [{ name: "a", type: "symlink", linkname: "../../../../../.." }, { name: "a/escaped" }],
       "leads outside",
     ],
-    ["a loop of links", [{ name: "a", type: "symlink", linkname: "a" }], "loop"],
+    [
+      "a chain of links that is too long to follow",
+      Array.from({ length: 41 }, (_, index) => ({ name: `l${index}`, type: "symlink", linkname: `l${index + 1}` })),
+      "more than 40 others",
+    ],
+    ["a file under a file", [{ name: "a" }, { name: "a/b" }], "both as a directory and as a file"],
     ["a hard link to the outside", [{ name: "a", type: "link", linkname: "../meta/manifest" }], "leads outside"],
     ["a hard link to nothing", [{ name: "a", type: "link", linkname: "absent" }], "which it lacks"],
     ["a file where a directory is", [{ name: "lib" }], "both as a directory and as a file"],
