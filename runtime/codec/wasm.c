@@ -10,6 +10,7 @@ enum { BUFFER_SIZE = 256 * 1024 };
 static uint8_t input_bytes[BUFFER_SIZE], output_bytes[BUFFER_SIZE];
 static Span input, output;
 static Decoder *decoder;
+static Fault fault;
 static ZSTD_CCtx *encoder;
 static bool encoder_drained;
 
@@ -25,8 +26,11 @@ EXPORT("decoderMayEnd") bool may_end(void) { return decoder_may_end(decoder); }
 
 EXPORT("decode") const char *decode(void) {
   output = (Span){output_bytes, BUFFER_SIZE, 0};
-  return decoder_step(decoder, &input, &output);
+  fault = decoder_step(decoder, &input, &output);
+  return fault.message;
 }
+
+EXPORT("faultCode") const char *fault_code(void) { return fault.code; }
 
 EXPORT("startEncoder") bool start_encoder(int level) {
   encoder = ZSTD_createCCtx();

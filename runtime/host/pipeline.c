@@ -44,11 +44,8 @@ static bool fill(Pipeline *p, Span *chunk) {
       p->input = (Span){p->input_bytes, (size_t)count, 0};
     }
     size_t before = chunk->position;
-    const char *corruption = decoder_step(p->decoder, &p->input, chunk);
-    if (corruption) {
-      p->fault = (Fault){"CORRUPT", corruption};
-      return false;
-    }
+    p->fault = decoder_step(p->decoder, &p->input, chunk);
+    if (p->fault.code) return false;
     if (p->input.size == 0 && chunk->position == before) {
       if (!decoder_may_end(p->decoder)) p->fault = (Fault){"TRUNCATED", "the data ends too soon"};
       return false;

@@ -6,12 +6,8 @@
 
 typedef struct Pipeline Pipeline;
 
-/* `code` is TRUNCATED, CORRUPT or UNREADABLE. */
-typedef struct {
-  const char *code, *message;
-} Fault;
-
 Pipeline *pipeline_start(int fd, off_t offset, Format format);
-/* The chunk stays valid until the next call. NULL at the end, where `fault` says if it was a bad one. */
+/* The chunk stays valid until the next call. NULL at the end, where `fault` says if it was a bad one:
+ * the decoder's fault, TRUNCATED or UNREADABLE. */
 const Span *pipeline_next(Pipeline *pipeline, Fault *fault);
 void pipeline_stop(Pipeline *pipeline);

@@ -16,6 +16,8 @@ interface Exports {
   startDecoder(format: number): number;
   decoderMayEnd(): number;
   decode(): number;
+  /** The address of the code that goes with the last message of `decode`. */
+  faultCode(): number;
   startEncoder(level: number): number;
   encoderDrained(): number;
   encode(last: number): number;
@@ -56,7 +58,7 @@ export function decompress(fd: number, { offset, compression }: Payload): ChunkS
         atEnd = count === 0;
       }
       const error = codec.decode();
-      if (error) throw Object.assign(new Error(messageAt(codec, error)), { code: "CORRUPT" });
+      if (error) throw Object.assign(new Error(messageAt(codec, error)), { code: messageAt(codec, codec.faultCode()) });
       if (codec.outputSize() > 0) return outputOf(codec);
       if (atEnd && codec.decoderMayEnd()) return null;
       if (atEnd) throw Object.assign(new Error("the data ends too soon"), { code: "TRUNCATED" });
