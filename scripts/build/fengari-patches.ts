@@ -1,5 +1,6 @@
 // fengari is Lua 5.3 with 32-bit integers. These edits make its core behave as Lua 5.1;
 // src/launcher/plan/lua supplies the 5.1 libraries.
+import { resolve } from "node:path";
 import type { Plugin } from "esbuild";
 import { type Patch, patching } from "./patch";
 
@@ -9,6 +10,7 @@ const replaceFunction = (name: string, value: string): Patch => [
   new RegExp(`^const ${name} = function[\\s\\S]*?^};`, "m"),
   `const ${name} = ${value};`,
 ];
+const ours = (file: string): string => `require(${JSON.stringify(resolve("src/launcher/plan/lua", file))})`;
 const withoutOtherLibraries: Patch = ["require('./lualib.js')", "{ lua_assert() {} }"];
 
 /** What the tool's syntax check needs too. */
@@ -37,7 +39,44 @@ const SYNTAX: Record<string, Patch[]> = {
 const SEMANTICS: Record<string, Patch[]> = {
   "luaconf.js": [["String(Number(n.toPrecision(14)))", 'jeringaHost.formatNumber("%.14g", n)']],
   "llimits.js": [replaceFunction("luai_nummod", "(L, a, b) => a - Math.floor(a / b) * b")],
+  "lobject.js": [
+    // C's strtod reads these too, and stops at a NUL.
+    [/if \(mode === 'n'\) .*\s*return null;/, `if (mode === 'n') return ${ours("numerals.ts")}.parseNonFinite(s);`],
+    ["s = to_jsstring(s);", "s = jeringaHost.fromArray(s);"],
+    ["let v = s[i];\n        if (SIGILS", "let v = s[i];\n if (v === 0) break;\n if (SIGILS"],
+    ["return s2i.i+1;", "return s.length + 1;"],
+  ],
+  "ltable.js": [
+    ["this.flags = ~0;", "this.flags = ~0; this.listStart = 1; this.listEnd = 0;"],
+    [
+      "t.dead_strong.clear();",
+      't.dead_strong.clear(); if (typeof hash === "number" && hash < t.listStart) t.listStart = 1;',
+    ],
+    replaceFunction(
+      "luaH_next",
+      `(L, table, at) => {
+        const entry = nextEntry(table, L.stack[at].ttisnil() ? undefined : table_hash(L, L.stack[at]));
+        if (entry === null) ldebug.luaG_runerror(L, to_luastring("invalid key to 'next'"));
+        if (!entry) return false;
+        lobject.setobj2s(L, at, entry.key);
+        lobject.setobj2s(L, at + 1, entry.value);
+        return true;
+      }, { nextEntry } = ${ours("traversal.ts")}`,
+    ),
+  ],
   "lvm.js": [
+    // A constructor's items are a list even where some are nil.
+    ["for (; n > 0; n--) {", "h.listEnd = Math.max(h.listEnd, last); for (; n > 0; n--) {"],
+    // Operands are compared by a handler that they share. Where 5.1 would raise an error, 5.3's rule stays.
+    [/if \(tm === null\)\s*tm = (ltm.fasttm\(L, t2.*);/, "if (tm !== null && tm.value !== $1?.value) tm = null;"],
+    [
+      "res = ltm.luaT_callorderTM(L, l, r, ltm.TMS.TM_LE);",
+      `const share = (event) => {
+        const [left, right] = [l, r].map((operand) => ltm.luaT_gettmbyobj(L, operand, event));
+        return !left.ttisnil() && left.value === right.value;
+      };
+      res = !share(ltm.TMS.TM_LE) && share(ltm.TMS.TM_LT) ? null : ltm.luaT_callorderTM(L, l, r, ltm.TMS.TM_LE);`,
+    ],
     // Lengths and positions are still integers inside; arithmetic on them must not wrap.
     ["op1.ttisinteger() && op2.ttisinteger()", "false"],
 
@@ -66,11 +105,7 @@ const SEMANTICS: Record<string, Patch[]> = {
   "lbaselib.js": [
     ["if (lua_type(L, 2) <= 0) {", "if (luaL_optinteger(L, 2, 10) === 10) {"],
     [/luaL_checktype\(L, 1, LUA_TSTRING\); +\/\* no numbers.*/, "require('./lauxlib.js').luaL_checkstring(L, 1);"],
-    [
-      "let v = parseInt(r[1]+r[2], base);",
-      "let v = [...r[2]].every((digit) => parseInt(digit, 36) < base) ? parseInt(r[1] + r[2], base) : NaN;",
-    ],
-    ["return v|0;", "return v;"],
+    replaceFunction("b_str2int", `${ours("numerals.ts")}.parseUnsigned`),
     [/(let n = b_str2int[\s\S]*?)lua_pushinteger\(L, n\)/, "$1require('./lua.js').lua_pushnumber(L, n)"],
     dropFunctions("collectgarbage|dofile|ipairs|load|loadfile|next|pairs|print|rawlen"),
   ],
@@ -79,6 +114,12 @@ const SEMANTICS: Record<string, Patch[]> = {
     dropFunctions("dump|format|pack|packsize|rep|unpack"),
     ["const { sprintf } = require('sprintf-js');", ""],
     [/^ *case +(103|71) .*isgraph.*\n/gm, ""],
+    // A start beyond the end is the end.
+    [/else if \(init > ls \+ 1\) \{[^}]*\}/, "else if (init > ls + 1) init = ls + 1;"],
+    // Position 0 is a match too, and a position capture has no text to match again.
+    ["if (res) return res;", "if (res !== null) return res;"],
+    ["if ((ms.src_end-s) >= len &&", "if (len >= 0 && ms.src_end - s >= len &&"],
+    [/^const MAXCCALLS .*/m, "const MAXCCALLS = Infinity;"],
     // An empty match counts even where another has just ended.
     [" && e !== gm.lastmatch", ""],
     ["gm.src = gm.lastmatch = e;", "gm.src = e === src ? e + 1 : e;"],

@@ -125,4 +125,137 @@ describe("against Lua 5.1 itself", () => {
     };
     await expectSameOutput(Array.from({ length: 150 }, () => `${sum()}\n${match()}`).join("\n"));
   });
+
+  const lines = (count, make) => Array.from({ length: count }, make).join("\n");
+  // Errors are worded differently, and a NaN's sign is the processor's choice.
+  const SHOW = `local function shown(ok, ...)
+      if not ok then return print("error") end
+      local words = {}
+      for i = 1, select("#", ...) do
+        local value = select(i, ...)
+        words[i] = value ~= value and "nan" or (type(value) == "number" and "%.17g" or "[%s]"):format(type(value) == "number" and value or tostring(value))
+      end
+      print(table.concat(words, " "))
+    end
+    local function show(...) shown(pcall(...)) end
+  `;
+
+  it("walks a list in order, however it was made", async () => {
+    const { below, pick, list } = seeded(52);
+    const items = () => list(pick([4, 60]), () => below(100)).join();
+    const step = () =>
+      pick([
+        () => `table.insert(t, ${below(100)})`,
+        () => `table.insert(t, 1, ${below(100)})`,
+        () => "table.remove(t, 1)",
+        () => "table.sort(t)",
+        () => "if t[2] then t[2] = nil; t[2] = 7 end",
+        () => "for k in pairs(t) do t[k] = nil; next(t) end; t[1] = 5",
+        () => "for k, v in pairs(t) do t[k] = v + 1 end",
+      ])();
+    const script = () => `t = {${items()}}; ${list(4, step).join(" ")} walk(t)`;
+    await expectSameOutput(`local function walk(t)
+        local seen = {}
+        for k, v in pairs(t) do seen[#seen + 1] = k .. "=" .. v end
+        table.foreach(t, function(k) seen[#seen + 1] = k end)
+        print(table.concat(seen, " "), next(t), t[2] and next(t, 2))
+      end
+      ${lines(60, script)}
+      walk{"a", nil, "c", nil, "e"}
+      walk{name = "x", "a", "b", unpack{"c", "d"}}
+      t = {}; for i = 8, 1, -1 do t[i] = i end; walk(t)`);
+  });
+
+  it("walks every key once while keys are cleared, and a list first even where Lua would hash it", async () => {
+    const { stderr } = await scripted(`local t, seen = {x = 1, [3] = 1, [2.5] = 1, [1] = 1, [9] = 1, [2] = 1}, {}
+      for k in pairs(t) do seen[#seen + 1] = k; t[k] = nil end
+      print(table.concat(seen, " "), next(t), (pcall(next, t, "absent")))
+      for i = 1, 10000 do t[i] = i end
+      while next(t) do t[next(t)] = nil end
+      ${IDENTITY}`).run(["--dry-run", "--"]);
+    expect(stderr).toBe("1 2 3 x 2.5 9\tnil\tfalse\n");
+  });
+
+  it("agrees on random numerals", async () => {
+    const { pick, list } = seeded(53);
+    const PARTS = [
+      ..."0011789afzxXeEpn..+-  ",
+      "0x",
+      "0x",
+      "inf",
+      "INFINITY",
+      "nan",
+      "(1)",
+      "\\t",
+      "\\0",
+      "\\160",
+      "99999999999",
+    ];
+    const numeral = () =>
+      `"${list(4, () => pick(PARTS).replace(/^\\\d+$/, (code) => `\\${code.slice(1).padStart(3, "0")}`)).join("")}"`;
+    const call = () =>
+      pick([
+        () => `show(tonumber, ${numeral()})`,
+        () => `show(tonumber, ${numeral()}, ${pick([2, 8, 10, 16, 16, 36, 36, 1, 37, "nil", '"16"'])})`,
+        () => `show(function() return ${numeral()} * 1 end)`,
+      ])();
+    await expectSameOutput(SHOW + lines(1200, call));
+  });
+
+  it("agrees on random searches", async () => {
+    const { below, pick, list, text } = seeded(54);
+    const PARTS = [
+      ..."aab.()^$*+-?[]%",
+      "%a",
+      "%W",
+      "%s",
+      "[a-b]",
+      "[^a]",
+      "[]]",
+      "[%a-]",
+      "()",
+      "(a*)",
+      "(.-)",
+      "%1",
+      "%b()",
+      "%f[a]",
+      "%f[%z]",
+      "a*",
+    ];
+    const call = () => {
+      const common = `"${text("aab ()-]", 6)}", "${list(4, () => pick(PARTS)).join("")}"`;
+      const start = pick(["nil", below(20) - 9]);
+      return pick([
+        `show(string.find, ${common}, ${start})`,
+        `show(string.find, ${common}, ${start}, true)`,
+        `show(string.match, ${common}, ${start})`,
+        `show(string.gsub, ${common}, "<%1>", ${start})`,
+      ]);
+    };
+    await expectSameOutput(`${SHOW}${lines(1200, call)}
+      show(string.find, "a", "a*%f[a]")
+      show(string.find, "aaa", "a()%1")
+      show(string.find, ("a"):rep(250), ("a?"):rep(250))`);
+  });
+
+  it("agrees on comparisons by metamethods, wherever it gives a result", async () => {
+    const { pick } = seeded(55);
+    const operand = () =>
+      `setmetatable({}, {${["eq", "lt", "le"].map((event) => `__${event} = ${pick(["nil", "yes", "yes", "yes", "no"])}`)}})`;
+    const comparison = () => `compare(${operand()}, ${operand()})`;
+    await expectSameOutput(`local function yes() print("yes") return 0 end
+      local function no() print("no") end
+      local function compare(a, b)
+        local function share(event) return getmetatable(a)[event] and getmetatable(a)[event] == getmetatable(b)[event] end
+        print(a == b, a ~= b, a == a, a == {}, {} == a, a == 1)
+        if share("__lt") then print(a < b, a > b) end
+        if share("__lt") or share("__le") then print(a <= b, a >= b) end
+      end
+      ${lines(100, comparison)}`);
+  });
+
+  it("unlike it, orders unlike operands by either's metamethod", async () => {
+    const script = `local t = setmetatable({}, {__lt = function() return true end}); print(t < 1, 1 <= t) ${IDENTITY}`;
+    expect((await scripted(script).run(["--dry-run", "--"])).stderr).toBe("true\tfalse\n");
+  });
 });
