@@ -11,5 +11,8 @@ export const TEST_NEEDS: Need[] = [
   program("ps", "procps"),
   program("qemu-aarch64-static", "qemu-user-static"),
   STATIC_BUSYBOX,
-  ...["bzip2", "git", "make", "strace", "zip", "zstd"].map((name) => program(name)),
+  program("bsdtar", "bsdtar", { "apt-get": "libarchive-tools" }),
+  program("strip", "binutils"),
+  program("eu-strip", "elfutils"),
+  ...["bzip2", "curl", "git", "make", "python3", "strace", "zip", "zstd"].map((name) => program(name)),
 ];

@@ -18,7 +18,7 @@
 #define st_mtim st_mtimespec
 #endif
 
-static bool is_absent(void) { return errno == ENOENT || errno == ENOTDIR; }
+static bool is_absent(void) { return errno == ENOENT || errno == ENOTDIR || errno == ELOOP; }
 
 static JSValue new_status(JSContext *ctx, int result, const struct stat *st, const char *path) {
   if (result < 0) return is_absent() ? JS_NULL : throw_errno(ctx, path);

@@ -20,7 +20,7 @@ function ifPresent<T>(path: Bytes, action: (path: Buffer) => T): T | null {
   try {
     return at(path, action);
   } catch (error) {
-    if (["ENOENT", "ENOTDIR"].includes((error as NodeJS.ErrnoException).code ?? "")) return null;
+    if (["ENOENT", "ENOTDIR", "ELOOP"].includes((error as NodeJS.ErrnoException).code ?? "")) return null;
     throw error;
   }
 }

@@ -12,7 +12,7 @@ export function isFailure(error: unknown): error is Error {
   return error instanceof Error && error.name === FAILURE;
 }
 
-/** The errno name of a system error, or the decoder's TRUNCATED or CORRUPT. */
+/** The errno name of a system error, or a code of runtime/codec/decoder.c, such as TRUNCATED. */
 export function errorCode(error: unknown): string | undefined {
   return (error as { code?: string } | null)?.code;
 }

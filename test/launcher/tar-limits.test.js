@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
@@ -36,6 +36,27 @@ describe("paths", () => {
     ["too long for the file system", Array(20).fill("n".repeat(203)).join("/")],
   ])("are refused when %s", async (message, path) => {
     await expectBothRefuse(archiveOf(named(path)), message);
+  });
+
+  it("1,024 levels deep are extracted, uninstalled, and removed after a refusal", async () => {
+    const app = appFrom(archiveOf(named(nested(1024))));
+    expect(readFileSync(join(await app.root(), nested(1024)), "utf8")).toBe("content");
+    await app.output(["--uninstall", "--"]);
+    expect(tree(app.working)).toEqual([]);
+    await expectBothRefuse(archiveOf(named(nested(1024)), named(nested(1025))), "more than 1,024 levels deep");
+  });
+
+  it("that are links in a loop count as absent", async () => {
+    const app = appFrom(archiveOf(headerBlock("loop", 0, "2", { 157: "loop" })));
+    expect(snapshot(await app.root())["/loop"]).toBe("-> loop");
+    expect(await jeringa(["inspect", app.path])).toMatchObject({ status: 0 });
+  });
+
+  it("that turn from a file into a directory do not make the extraction look damaged", async () => {
+    const app = appFrom(archiveOf(member("f", "a"), member("f", "", "5")));
+    const debug = async () => (await app.run(["--extract", "--"], { env: { JERINGA_DEBUG: "1" } })).stderr;
+    expect(await debug()).toContain("unpacked");
+    expect(await debug()).not.toContain("unpacked");
   });
 
   it("end at a NUL", async () => {

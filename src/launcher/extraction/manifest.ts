@@ -48,15 +48,17 @@ export function readManifest(directory: Bytes, visit: EntryListener): boolean {
 
 export function hasAllFiles(directory: Bytes): boolean {
   let allThere = true;
+  // A file that a link or directory of the same name replaced is listed under both kinds.
+  const awaitedDirectories = new Set<Bytes>();
   const isComplete = readManifest(directory, (kind, path) => {
     const status = allThere ? host.lstat(`${directory}/${path}`) : null;
-    // A file that replaced a link of the same name is listed under both kinds.
-    const isRightKind = status?.kind === kind || (kind === "file" && status?.kind === "symlink");
+    if (kind === "directory") awaitedDirectories.delete(path);
+    else if (status?.kind === "directory") awaitedDirectories.add(path);
     allThere =
       status !== null &&
-      isRightKind &&
+      (status.kind === kind || (kind === "file" && status.kind !== "other")) &&
       status.uid === host.uid &&
       (status.kind === "symlink" || !(status.mode & 0o022));
   });
-  return isComplete && allThere;
+  return isComplete && allThere && awaitedDirectories.size === 0;
 }

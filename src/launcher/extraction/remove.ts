@@ -6,7 +6,7 @@ import { dirname } from "../../release/paths";
 import { host } from "../host/host";
 import { trace } from "../host/report";
 import type { OwnFile } from "../invocation/own-file";
-import { hold, removeIfEmpty, sweep } from "../working/held-directory";
+import { hold, removeDirectories, sweep } from "../working/held-directory";
 import { runArea, type Store, stagingArea } from "../working/store";
 import { findByDigest, forgetStale } from "./known-files";
 import { LIBRARIES, MANIFEST, parseExtractionName, SEAL } from "./layout";
@@ -49,9 +49,8 @@ function removeOwnFiles(directory: Bytes): void {
 
 /** Covers, too, what is left after a temp cleaner took the manifest. */
 function removeEmptyDirectories(path: Bytes): boolean {
-  if (host.lstat(path)?.kind !== "directory") return false;
-  for (const name of host.list(path)) removeEmptyDirectories(`${path}/${name}`);
-  return removeIfEmpty(path);
+  removeDirectories(path, () => {});
+  return host.lstat(path) === null;
 }
 
 function removeIfIdle(store: Store, name: Bytes): Removal {

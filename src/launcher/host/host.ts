@@ -63,7 +63,7 @@ export interface Host extends FileSystem {
   find(fd: number, needle: Bytes): number;
   /** `compression` is an index into COMPRESSIONS. */
   openStream(fd: number, offset: number, compression: number): number;
-  /** Valid until the next call. Null at the end; throws TRUNCATED or CORRUPT at a bad one. */
+  /** Valid until the next call. Null at the end; throws one of the decoder's codes at a bad one. */
   nextChunk(stream: number): Uint8Array | null;
   closeStream(stream: number): void;
   readonly inflate: Inflate;

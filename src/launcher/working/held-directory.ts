@@ -36,14 +36,19 @@ export function removeIfEmpty(path: Bytes): boolean {
   return tolerating(["ENOENT", "ENOTEMPTY", "EEXIST", "ENOTDIR"], () => host.rmdir(path));
 }
 
+/** Removes every directory that `removeOther` leaves empty. It does not recurse: a tree can be deeper than the stack. */
+export function removeDirectories(top: Bytes, removeOther: (path: Bytes) => void): void {
+  const directories: Bytes[] = [];
+  const visit = (path: Bytes): unknown =>
+    host.lstat(path)?.kind === "directory" ? directories.push(path) : removeOther(path);
+  visit(top);
+  for (const directory of directories) for (const name of host.list(directory)) visit(`${directory}/${name}`);
+  for (const directory of directories.reverse()) removeIfEmpty(directory);
+}
+
 /** Only for trees that hold nothing but the launcher's own files. */
-export function removeTree(path: Bytes): void {
-  if (host.lstat(path)?.kind === "directory") {
-    for (const name of host.list(path)) removeTree(`${path}/${name}`);
-    removeIfEmpty(path);
-  } else {
-    removeFile(host, path);
-  }
+export function removeTree(top: Bytes): void {
+  removeDirectories(top, (path) => removeFile(host, path));
 }
 
 /** Removes what ended processes left in `parent`. */
