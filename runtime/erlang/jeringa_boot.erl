@@ -1,6 +1,6 @@
-%% What every adapted boot file does around the starts of the kernel and of Elixir.
+%% What every adapted boot file does around the start of the kernel.
 -module(jeringa_boot).
--export([before_kernel/0, after_kernel/0, default_to/3, before_elixir/0, drop_current_directory_errors/2]).
+-export([before_kernel/0, after_kernel/0, default_to/3, set_elixir_defaults/0, drop_current_directory_errors/2]).
 
 -define(FILTER, jeringa_current_directory).
 
@@ -36,7 +36,9 @@ drop_current_directory_errors(_, _) ->
 after_kernel() ->
     code:del_path(".").
 
-before_elixir() ->
+%% Newer versions go by the locale for the encoding, and by the terminal alone for colours.
+set_elixir_defaults() ->
+    default_to(kernel, standard_io_encoding, unicode),
     case os:getenv("NO_COLOR", "") of
         "" -> ok;
         _ -> default_to(elixir, ansi_enabled, false)

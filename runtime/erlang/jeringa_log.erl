@@ -11,25 +11,36 @@ before_kernel() ->
 to_standard_error([]) ->
     to_standard_error([{handler, default, logger_std_h, #{}}]);
 to_standard_error([{handler, default, logger_std_h, Handler} | Rest]) when is_map(Handler) ->
-    Config = case maps:get(config, Handler, #{}) of
-                 #{file := _} = ToFile -> ToFile;
-                 Other -> maps:merge(#{type => standard_error}, Other)
-             end,
-    [{handler, default, logger_std_h, maps:put(config, Config, Handler)} | Rest];
+    [{handler, default, logger_std_h, maps:put(config, with_type(maps:get(config, Handler, #{})), Handler)} | Rest];
 to_standard_error([{handler, default, _, _} | _] = Config) -> Config;
 to_standard_error([{handler, default, undefined} | _] = Config) -> Config;
 to_standard_error([Entry | Rest]) -> [Entry | to_standard_error(Rest)].
 
-%% Until Elixir 1.15 the log has a backend of its own. Later ones start from the kernel's default handler.
+with_type(#{file := _} = Config) -> Config;
+with_type(Config) -> maps:merge(#{type => standard_error}, Config).
+
+%% Elixir replaces the kernel's default handler: from 1.15 with another, and before that with a backend.
 before_elixir_logger() ->
-    case code:which('Elixir.Logger.Backends.Internal') of
-        non_existing ->
-            Console = application:get_env(logger, console, []),
+    Console = application:get_env(logger, console, []),
+    code:ensure_loaded('Elixir.Logger'),
+    case erlang:function_exported('Elixir.Logger', default_formatter, 1) of
+        true ->
+            move_handler(application:get_env(logger, default_handler, [Level || {level, _} = Level <- Console]));
+        false ->
             lists:keymember(device, 1, Console)
-                orelse application:set_env(logger, console, [{device, standard_error} | Console]);
-        _ ->
-            ok
+                orelse application:set_env(logger, console, [{device, standard_error} | Console])
     end.
+
+move_handler(Handler) when is_list(Handler) ->
+    Config = case lists:keyfind(config, 1, Handler) of
+                 {_, Map} when is_map(Map) -> Map;
+                 {_, Keywords} -> maps:from_list(Keywords);
+                 false -> #{}
+             end,
+    lists:member(lists:keyfind(module, 1, Handler), [false, {module, logger_std_h}]) andalso
+        application:set_env(logger, default_handler, lists:keystore(config, 1, Handler, {config, with_type(Config)}));
+move_handler(false) ->
+    ok.
 
 %% init would print the failure of a boot instruction on standard output.
 report_failure(Module, Function, Arguments) ->
@@ -45,7 +56,7 @@ on_shutdown(Reason) ->
     is_list(Reason) andalso lists:prefix("{application_start_failure,", Reason) andalso give_up(Reason).
 
 give_up(Reason) ->
-    try logger_std_h:filesync(default) catch _:_ -> ok end,
+    jeringa_streams:flush_log(),
     try 'Elixir.Logger':flush() catch _:_ -> ok end,
     jeringa_streams:say([os:getenv("RELEASE_PROG", "erl"), ": cannot start: ", Reason]),
     erlang:halt(1).

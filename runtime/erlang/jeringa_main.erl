@@ -78,6 +78,6 @@ crash(Report) ->
     finish(1).
 
 finish(Status) ->
-    try logger_std_h:filesync(default) catch _:_ -> ok end,
+    jeringa_streams:flush_log(),
     jeringa_streams:yield_to_ending(),
     erlang:halt(Status).

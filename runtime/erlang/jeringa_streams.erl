@@ -2,9 +2,10 @@
 %% loses the output, logs to the stream that failed, or waits for ever on a server that is gone.
 %%
 %% Only the port or process that makes the system call ends with the call's own error, so those are
-%% watched. Whoever else meets the failure sleeps, and leaves the ending to the watcher.
+%% watched. Whoever else meets the failure must neither report it nor end the VM. So the watcher also takes
+%% the name standard_error, and passes requests on only while standard output works.
 -module(jeringa_streams).
--export([start/0, watch/1, drop_after_failure/2, yield_to_ending/0, say/1]).
+-export([start/0, watch/1, yield_to_ending/0, say/1, flush_log/0]).
 
 -define(BROKEN_PIPE, 141).
 
@@ -13,21 +14,34 @@ start() ->
     case init:get_argument(noshell) of
         error -> ok;
         {ok, _} ->
+            %% Nothing may be writing while the name changes hands.
+            [flush_log() || {ok, #{config := #{type := standard_error}}} <- [logger:get_handler_config(default)]],
             Watcher = spawn_opt(?MODULE, watch, [self()], [{priority, max}]),
-            receive
-                {Watcher, Writers} ->
-                    persistent_term:put(?MODULE, Writers),
-                    logger:add_primary_filter(?MODULE, {fun ?MODULE:drop_after_failure/2, Writers})
-            end
+            receive {Watcher, Writers} -> persistent_term:put(?MODULE, Writers) end
     end.
 
 watch(Starter) ->
-    Writers = [{output, Device} || Device <- output_devices()]
+    Outputs = output_devices(),
+    Writers = [{output, Device} || Device <- Outputs]
         ++ [{error, Device} || Device <- devices(standard_error_writer, standard_error)],
     Others = [{input, whereis(Name)} || Name <- [user_drv_reader, user_drv], is_pid(whereis(Name))],
     Monitors = [{monitor_device(Device), Stream} || {Stream, Device} <- Writers ++ Others],
+    Server = whereis(standard_error),
+    Server =:= undefined orelse unregister(standard_error) andalso register(standard_error, self()),
     Starter ! {self(), [Device || {_, Device} <- Writers]},
-    await_failure(Monitors).
+    relay(Monitors, Outputs, Server).
+
+relay(Monitors, Outputs, Server) ->
+    receive
+        {'DOWN', Monitor, _, _, Reason} ->
+            {_, Stream} = lists:keyfind(Monitor, 1, Monitors),
+            ended(Stream, Reason),
+            Stream =:= error andalso exit(normal),
+            relay(Monitors, [Device || Device <- Outputs, Stream =/= output], Server);
+        Request ->
+            [] =:= [Device || Device <- Outputs, not is_open(Device)] andalso (Server ! Request),
+            relay(Monitors, Outputs, Server)
+    end.
 
 %% A release that has replaced `user`, or has none, looks after its own output.
 output_devices() ->
@@ -55,14 +69,6 @@ ports_of(Server) ->
 monitor_device(Port) when is_port(Port) -> monitor(port, Port);
 monitor_device(Process) -> monitor(process, Process).
 
-await_failure(Monitors) ->
-    receive
-        {'DOWN', Monitor, _, _, Reason} ->
-            {_, Stream} = lists:keyfind(Monitor, 1, Monitors),
-            ended(Stream, Reason),
-            await_failure(Monitors)
-    end.
-
 %% The reader ends so at the end of the input, and user_drv after a failure that is reported in its own right.
 ended(input, normal) -> ok;
 ended(Stream, noproc) when Stream =/= input -> fail(Stream, ask_again(Stream));
@@ -71,9 +77,7 @@ ended(Stream, Reason) ->
 
 %% The reason went with the device. Another write meets the same fault.
 ask_again(Stream) ->
-    Descriptor = case Stream of output -> 1; error -> 2 end,
-    Port = open_port({fd, Descriptor, Descriptor}, [out]),
-    unlink(Port),
+    Port = unlinked_port(case Stream of output -> 1; error -> 2 end),
     Monitor = monitor(port, Port),
     port_command(Port, "\n"),
     receive {'DOWN', Monitor, _, _, Reason} -> Reason after 1000 -> eio end.
@@ -83,11 +87,18 @@ fail(error, _) -> erlang:halt(1);
 fail(output, Reason) -> give_up(": cannot write to standard output: ", Reason);
 fail(input, Reason) -> give_up(": cannot read standard input: ", Reason).
 
+%% Through a port of its own: standard error's server may be gone, if the system is stopping.
 give_up(Problem, Reason) ->
-    say([os:getenv("RELEASE_PROG", "erl"), Problem, describe(Reason)]),
+    Line = [os:getenv("RELEASE_PROG", "erl"), Problem, describe(Reason), $\n],
+    port_command(unlinked_port(2), unicode:characters_to_binary(Line, unicode, file:native_name_encoding())),
     erlang:halt(1).
 
-%% The code server may be gone, if the system is stopping.
+unlinked_port(Descriptor) ->
+    Port = open_port({fd, Descriptor, Descriptor}, [out]),
+    unlink(Port),
+    Port.
+
+%% So may the code server.
 describe({Reason, _Stack}) when is_tuple(Reason) -> describe(Reason);
 describe({_Tag, {error, Reason}}) -> describe(Reason);
 describe(Reason) when is_atom(Reason) ->
@@ -102,12 +113,8 @@ say(Text) ->
     catch _:_ -> ok
     end.
 
-%% What is logged after a failed write is about that failure.
-drop_after_failure(_Event, Writers) ->
-    case [Writer || Writer <- Writers, not is_open(Writer)] of
-        [] -> ignore;
-        _ -> stop
-    end.
+flush_log() ->
+    try logger_std_h:filesync(default) catch _:_ -> ok end.
 
 is_open(Port) when is_port(Port) -> erlang:port_info(Port, id) =/= undefined;
 is_open(Process) -> is_pid(Process) andalso is_process_alive(Process).

@@ -136,8 +136,8 @@ describe("after a temp cleaner", () => {
     ],
     ["a directory", "rm -r lib/kernel-*"],
     ["every file", "find .. ! -type d -delete"],
-    ["the launcher's own records", "rm ../meta/*"],
-    ["the content of the launcher's records", "for f in ../seal.json ../meta/*; do : > $f; done"],
+    ["the launcher's own records", "rm -r ../meta/*"],
+    ["the content of the launcher's records", "for f in ../seal.json $(find ../meta -type f); do : > $f; done"],
     ["the whole extraction", 'rm -r "$(dirname "$PWD")"'],
   ])("took %s, the next start restores it", async (_what, removal) => {
     const app = appFrom(fixtureTarball("rebar"));

@@ -33,7 +33,7 @@ describe.each([
     prints: 'for _ <- 1..100, do: IO.puts("starting")',
     floodsErrors: 'Stream.repeatedly(fn -> IO.puts(:stderr, "line") end) |> Stream.run()',
     warns: 'IO.puts(:stderr, "warning")',
-    stops: 'System.stop(); IO.puts("bye"); Process.sleep(:infinity)',
+    stops: 'Application.put_env(:probe, :last_words, "bye"); System.stop(); Process.sleep(:infinity)',
     reads: "IO.write(IO.read(:line))",
     waits: 'IO.puts("up"); IO.read(:line)',
   },
@@ -49,11 +49,19 @@ describe.each([
   it.each([
     ["an application logs as it starts", { ON_START: logsAndWaits }],
     ["an application prints as it starts", { ON_START: prints }],
-    ["the kernel logs as it starts", { ERL_FLAGS: "-kernel logger_level debug" }],
   ])("ends in the same ways if %s", async (_when, env) => {
     const app = toolOf(fixture);
     await expectEnding(app, '"$0" a | true', { status: 141, env, times: 4 });
     await expectEnding(app, '"$0" a >/dev/full', { status: 1, stderr: FULL, env, times: 4 });
+  });
+
+  it("ends if its output fails while the kernel is still starting", async () => {
+    const script = '"$0" a >/dev/full; echo $?; "$0" a 2>/dev/null | true; echo "${PIPESTATUS[0]}"';
+    // OTP may by then have sent the kernel's log to standard error instead.
+    expect(await toolOf(fixture).shell(script, { env: { ERL_FLAGS: "-kernel logger_level debug" } })).toMatchObject({
+      stdout: "1\n141\n",
+      stderr: expect.stringContaining(FULL),
+    });
   });
 
   it("fails when its output does while the system stops", async () => {

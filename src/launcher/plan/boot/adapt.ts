@@ -30,11 +30,7 @@ function adaptStep(step: Instruction, options: BootOptions, hasElixir: boolean):
         // Until the kernel runs, nothing would act on the signal. With a main it always ends the program at once.
         onSigterm("default"),
         apply("jeringa_boot", "before_kernel"),
-        // From OTP 26 the locale would decide.
-        ...when(
-          hasElixir,
-          apply("jeringa_boot", "default_to", ...["kernel", "standard_io_encoding", "unicode"].map(atom)),
-        ),
+        ...when(hasElixir, apply("jeringa_boot", "set_elixir_defaults")),
         ...when(movesLog, apply("jeringa_log", "before_kernel")),
         cookie ? apply("jeringa_cookie", "start_kernel", binary(cookie)) : step,
       ];
@@ -46,8 +42,6 @@ function adaptStep(step: Instruction, options: BootOptions, hasElixir: boolean):
         ...when(main && movesLog, apply("jeringa_log", "report_failed_starts")),
         ...when(!options.keepCurrentDirectory, apply("jeringa_boot", "after_kernel")),
       ];
-    case "application:start_boot elixir":
-      return [apply("jeringa_boot", "before_elixir"), step];
     case "application:start_boot logger":
       return [...when(movesLog && hasElixir, apply("jeringa_log", "before_elixir_logger")), step];
     case "Elixir.Config.Provider:boot":
