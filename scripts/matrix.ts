@@ -3,6 +3,7 @@ import { parseArgs } from "node:util";
 import { TARGETS } from "../src/release/targets";
 import { buildAll } from "./build/all";
 import { otpOf, readySuites, runInRoot, SUITES, warnLoudly } from "./matrix/roots";
+import { buildReleased } from "./released";
 
 /** These test npm's packaging, which is the same whatever the Erlang. */
 const NEEDS_NPM = "test/tool/installing.test.js";
@@ -13,6 +14,7 @@ const { values, positionals } = parseArgs({
 });
 const suites = await readySuites(values.otp);
 await buildAll(TARGETS);
+buildReleased();
 
 const outcomes = suites.map((suite) => {
   const otp = otpOf(suite);

@@ -1,11 +1,13 @@
 import { spawnSync } from "node:child_process";
 import { TARGETS } from "../src/release/targets";
 import { buildAll } from "./build/all";
+import { buildReleased } from "./released";
 import { ensureInstalled } from "./system-packages";
 import { TEST_NEEDS } from "./test-needs";
 
 await ensureInstalled(TEST_NEEDS);
 await buildAll(TARGETS);
+buildReleased();
 
 if (process.getuid?.() !== 0) {
   const notice = "The tests that switch users, mount file systems or chroot need root";
