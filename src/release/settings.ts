@@ -51,6 +51,15 @@ export function parseSettingsObject(file: Bytes): Record<string, unknown> {
   return parsed as Record<string, unknown>;
 }
 
+/** Nothing deep, which could not be printed. */
+function shown(value: unknown): string {
+  return typeof value === "object" && value !== null
+    ? Array.isArray(value)
+      ? "a list"
+      : "an object"
+    : JSON.stringify(value);
+}
+
 /** `read` gives undefined for a value that is not as `expected`. */
 type Keys = { [Key in keyof Settings]: { expected: string; read(value: unknown): Settings[Key] | undefined } };
 
@@ -78,7 +87,7 @@ export function parseSettings(file: Bytes | null): Settings {
       SETTING_NAMES.find((known) => known === name) ??
       refuse(`has an unknown key, ${JSON.stringify(name)}; the keys are "${SETTING_NAMES.join('", "')}"`);
     const { read, expected } = KEYS[key];
-    const parsed = read(value) ?? refuse(`has a bad value for "${key}", ${JSON.stringify(value)}; use ${expected}`);
+    const parsed = read(value) ?? refuse(`has a bad value for "${key}", ${shown(value)}; use ${expected}`);
     Object.assign(settings, { [key]: parsed });
   }
   return settings;

@@ -150,6 +150,28 @@ it("reads a .rel file however it is laid out", () => {
   });
 });
 
+it("reads strings as file:consult does", () => {
+  const random = seeded(13);
+  const pieces = [
+    "a",
+    "é",
+    "日",
+    "😀",
+    "%",
+    "'",
+    "\n",
+    '" "',
+    ...String.raw`\" \\ \n \s \d \e \7 \101 \x41 \x{65E5} \^a \q`.split(" "),
+  ];
+  const names = times(200, () => `"x${random.list(5, () => random.pick(pieces)).join("")}"`);
+  const file = join(temporaryDirectory(), "terms");
+  writeFileSync(file, names.map((name) => `${name}.\n`).join(""));
+  const source = `{ok, Names} = file:consult("${file}"), io:format("~w", [Names]), halt().`;
+  const theirs = JSON.parse(execFileSync("erl", ["-noshell", "-eval", source], { encoding: "utf8" }));
+  const ours = names.map((name) => toText(parseRelFile(utf8(`{release, {${name}, "1"}, {erts, "1"}, []}.`)).name));
+  expect(ours).toEqual(theirs.map((points) => String.fromCodePoint(...points)));
+});
+
 describe("binary files", () => {
   const damaged = (random, file, within) => {
     const at = random.below(within);
@@ -162,9 +184,9 @@ describe("binary files", () => {
     "the boot file in %s is copied exactly, and damage never throws",
     (directory) => {
       const file = readFileSync(join(FIXTURES, directory, "start.boot"), "latin1");
-      expect(writeBootScript(readBootScript(file)).slice(-file.length + 20)).toBe(file.slice(20));
+      expect(writeBootScript(readBootScript(file, 1e6)).slice(-file.length + 20)).toBe(file.slice(20));
       const random = seeded(10);
-      times(200, () => expect(() => readBootScript(damaged(random, file, file.length))).not.toThrow());
+      times(200, () => expect(() => readBootScript(damaged(random, file, file.length), 1e6)).not.toThrow());
     },
   );
 
