@@ -36,7 +36,7 @@ typedef struct {
 
 /* Each list ends with an empty binding. */
 extern const Binding file_bindings[], process_bindings[], identity_bindings[], payload_bindings[], inflate_bindings[],
-    engine_bindings[];
+    child_bindings[], engine_bindings[];
 
 void bind_all(JSContext *ctx, JSValueConst host, const Binding *bindings);
 

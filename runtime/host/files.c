@@ -67,6 +67,11 @@ static JSValue host_create(JSContext *ctx, const Argument *args) {
   return fd < 0 ? throw_errno(ctx, args[0].bytes) : JS_NewInt32(ctx, fd);
 }
 
+static JSValue host_append(JSContext *ctx, const Argument *args) {
+  int fd = open(args[0].bytes, O_WRONLY | O_CREAT | O_APPEND, 0644);
+  return fd < 0 ? throw_errno(ctx, args[0].bytes) : JS_NewInt32(ctx, fd);
+}
+
 static JSValue host_close(JSContext *ctx, const Argument *args) {
   return checked(ctx, close((int)args[0].integer), NULL);
 }
@@ -189,6 +194,7 @@ const Binding file_bindings[] = {
     {"fstat", "i", host_fstat},
     {"open", "p", host_open},
     {"create", "pi", host_create},
+    {"append", "p", host_append},
     {"close", "i", host_close},
     {"read", "iii", host_read},
     {"write", "is", host_write},

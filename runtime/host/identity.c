@@ -2,6 +2,7 @@
 #include <grp.h>
 #include <limits.h>
 #include <pwd.h>
+#include <unistd.h>
 
 #include "bridge.h"
 
@@ -42,9 +43,17 @@ static JSValue host_group(JSContext *ctx, const Argument *args) {
   return group;
 }
 
+static JSValue host_host_name(JSContext *ctx, const Argument *args) {
+  (void)args;
+  char name[256] = "";
+  gethostname(name, sizeof name - 1);
+  return new_text(ctx, name);
+}
+
 const Binding identity_bindings[] = {
     {"executedPath", "", host_executed_path},
     {"user", "i", host_user},
     {"group", "i", host_group},
+    {"hostName", "", host_host_name},
     {0},
 };

@@ -10,7 +10,7 @@ extern char **environ;
 static void define_host(JSContext *ctx, char **argv) {
   JSValue host = JS_NewObject(ctx);
   const Binding *groups[] = {file_bindings, process_bindings, identity_bindings, payload_bindings,
-                             inflate_bindings, engine_bindings};
+                             inflate_bindings, child_bindings, engine_bindings};
   for (size_t i = 0; i < COUNT(groups); i++) bind_all(ctx, host, groups[i]);
   JS_SetPropertyStr(ctx, host, "argv", new_text_list(ctx, argv));
   JS_SetPropertyStr(ctx, host, "environment", new_text_list(ctx, environ));

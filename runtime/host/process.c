@@ -1,9 +1,8 @@
 #include <errno.h>
 #include <fcntl.h>
-#include <spawn.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -17,33 +16,14 @@ static JSValue host_exec(JSContext *ctx, const Argument *args) {
   return throw_errno(ctx, argv[0]);
 }
 
-static JSValue host_run(JSContext *ctx, const Argument *args) {
-  char **argv = to_text_list(ctx, args[0].value);
-  char **env = argv ? to_text_list(ctx, args[1].value) : NULL;
-  if (!env) return JS_EXCEPTION;
-  int ends[2];
-  if (pipe(ends) < 0) return throw_errno(ctx, argv[0]);
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
-  posix_spawn_file_actions_addclose(&actions, ends[0]);
-  posix_spawn_file_actions_addclose(&actions, ends[1]);
-  pid_t child;
-  int error = posix_spawn(&child, argv[0], &actions, NULL, argv, env);
-  posix_spawn_file_actions_destroy(&actions);
-  close(ends[1]);
+static JSValue host_change_directory(JSContext *ctx, const Argument *args) {
+  return checked(ctx, chdir(args[0].bytes), args[0].bytes);
+}
 
-  static char output[64 * 1024];
-  size_t filled = 0;
-  for (ssize_t count; (count = read(ends[0], output + filled, sizeof output - filled)) > 0;) filled += (size_t)count;
-  close(ends[0]);
-  if (error) {
-    errno = error;
-    return throw_errno(ctx, argv[0]);
-  }
-  waitpid(child, NULL, 0);
-  return new_bytes(ctx, output, filled);
+static JSValue host_open_file_limit(JSContext *ctx, const Argument *args) {
+  (void)args;
+  struct rlimit limit;
+  return getrlimit(RLIMIT_NOFILE, &limit) < 0 ? throw_errno(ctx, NULL) : JS_NewFloat64(ctx, (double)limit.rlim_cur);
 }
 
 static JSValue host_exit(JSContext *ctx, const Argument *args) {
@@ -105,7 +85,8 @@ static JSValue host_sleep(JSContext *ctx, const Argument *args) {
 
 const Binding process_bindings[] = {
     {"exec", "vv", host_exec},
-    {"run", "vv", host_run},
+    {"changeDirectory", "p", host_change_directory},
+    {"openFileLimit", "", host_open_file_limit},
     {"exit", "i", host_exit},
     {"umask", "i", host_umask},
     {"isTerminal", "i", host_is_terminal},

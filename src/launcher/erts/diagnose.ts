@@ -39,7 +39,8 @@ function refuseForeign(path: Bytes, file: NativeFile): void {
 /** Asks the loader, as ldd does. Nothing in `path` is run. */
 function resolveLibraries(loader: Bytes, path: Bytes, environment: Environment): { found: Bytes[]; missing: Bytes[] } {
   const argv = loader.includes("ld-musl") ? [loader, "--list", path] : [loader, path];
-  const output = host.run(argv, formatEnvironment(changed(environment, { LD_TRACE_LOADED_OBJECTS: "1" })));
+  const tracing = formatEnvironment(changed(environment, { LD_TRACE_LOADED_OBJECTS: "1" }));
+  const { output } = host.capture(argv, tracing, "", "merge");
   const all = (pattern: RegExp): RegExpMatchArray[] => [...output.matchAll(pattern)];
   const missing = [
     ...all(/(\S+) => not found|Error loading shared library (\S+):/g).map((match) => match[1] ?? match[2] ?? ""),

@@ -11,13 +11,15 @@ export interface Host extends FileSystem {
   /** "NAME=value" entries. */
   readonly environment: Bytes[];
   readonly target: Target;
-  readonly pid: number;
+  pid: number;
   /** The effective one. */
   readonly uid: number;
 
   /** Null if there is no link at `path`. */
   readlink(path: Bytes): Bytes | null;
   realpath(path: Bytes): Bytes | null;
+  /** Opens a file for writing at its end, and creates it if need be. */
+  append(path: Bytes): number;
   rmdir(path: Bytes): void;
   rename(from: Bytes, to: Bytes): void;
   chmod(path: Bytes, mode: number): void;
@@ -31,8 +33,27 @@ export interface Host extends FileSystem {
   mountLimits(path: Bytes): { readOnly: boolean; noExec: boolean };
 
   exec(argv: Bytes[], environment: Bytes[]): never;
-  /** Runs a program to its end, and returns the first 64 KiB of its output and errors. */
-  run(argv: Bytes[], environment: Bytes[]): Bytes;
+  /** Runs a program to its end. `input` is a file to read from, or "" for our own standard input. */
+  capture(
+    argv: Bytes[],
+    environment: Bytes[],
+    input: Bytes,
+    errors: "show" | "hide" | "merge",
+  ): { status: number; output: Bytes };
+  /** The child's pid, or 0 in the child. */
+  fork(): number;
+  /** Forks, and returns the child's pid in the child. The parent passes signals on, reaps, and ends as the child does. */
+  leaveInitBehind(): number;
+  newSession(): void;
+  /** Reaps it, if it is a child that has ended. */
+  isRunning(pid: number): boolean;
+  /** The end to read, and the end to write. */
+  pipe(): [number, number];
+  duplicate(fd: number, as: number): void;
+  /** Waits for something to read; "" at the end. */
+  readSome(fd: number): Bytes;
+  changeDirectory(path: Bytes): void;
+  openFileLimit(): number;
   exit(status: number): never;
   /** Returns the previous mask. */
   umask(mask: number): number;
@@ -52,6 +73,7 @@ export interface Host extends FileSystem {
 
   /** The path that the kernel was asked to execute, whatever argv[0] says. */
   executedPath(): Bytes | null;
+  hostName(): Bytes;
   user(uid: number): { name: Bytes; home: Bytes; gid: number } | null;
   group(gid: number): { name: Bytes; members: Bytes[] } | null;
 
