@@ -24,6 +24,8 @@ export interface PackOptions {
   log?: "stderr" | "stdout";
   /** False for a program that never reads standard input. */
   stdin?: boolean;
+  /** Take the start script's commands; as an object, also further ones: {migrate: "My.Release.migrate"}. */
+  commands?: boolean | Record<string, string>;
   /** This machine, by default. */
   target?: TargetName;
   /** An erts-X.Y directory or OTP root to put in the release. */

@@ -7,7 +7,7 @@ import { fail } from "./failure";
 import type { FileSystem } from "./file-system";
 import { checkSize, MAX_DATA_SIZE, MAX_TEXT_SIZE, readWithin } from "./limits";
 import { join } from "./paths";
-import { ARGS_SCRIPT_FILE, parseSettings, SETTINGS_FILE, type Settings } from "./settings";
+import { ARGS_SCRIPT_FILE, checkVerbs, parseSettings, SETTINGS_FILE, type Settings } from "./settings";
 
 /** The boot variables that may stand for either the release's `lib` or that of an installed OTP. */
 const LIBRARY_PREFIXES = {
@@ -159,5 +159,6 @@ export function describeRelease(fs: FileSystem, inflate: Inflate, top: Bytes): D
   };
   if (release.argsScript)
     checkSize(ARGS_SCRIPT_FILE, fs.stat(`${root}/${release.argsScript}`)?.size ?? 0, MAX_TEXT_SIZE);
+  checkVerbs(release.settings, release.flavour);
   return { release, bootScript };
 }

@@ -1,5 +1,6 @@
 import { type Bytes, plainText, toBytes, toText } from "./bytes";
 import { fail } from "./failure";
+import { VERBS } from "./verbs";
 
 export const SETTINGS_FILE = "jeringa/config.json";
 export const ARGS_SCRIPT_FILE = "jeringa/args";
@@ -22,6 +23,8 @@ export interface Settings {
   log: (typeof LOG_STREAMS)[number];
   /** False for a program that never reads standard input. */
   stdin: boolean;
+  /** Whether the first argument is a command, and the release's own commands by their verbs. */
+  commands: false | Record<Bytes, EntryPoint>;
 }
 
 export const ENTRY_POINT_FORMS = '"module:function" (Erlang) or "My.Module.function" (Elixir)';
@@ -68,6 +71,18 @@ const BOOLEAN = {
   read: (value: unknown) => (typeof value === "boolean" ? value : undefined),
 };
 
+function readCommands(value: unknown): Settings["commands"] | undefined {
+  if (typeof value === "boolean") return value && {};
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return undefined;
+  const commands = Object.entries(value).map(([verb, entry]) => {
+    const about = `names the command ${JSON.stringify(verb)}`;
+    if (!/^[a-z][\w.:-]*$/i.test(verb)) refuse(`${about}; use a letter, and then letters, digits and _ . : -`);
+    const main = typeof entry === "string" && parseEntryPoint(entry);
+    return [verb, main || refuse(`${about} with a bad value, ${shown(entry)}; use ${ENTRY_POINT_FORMS}`)];
+  });
+  return Object.fromEntries(commands);
+}
+
 const KEYS: Keys = {
   main: {
     expected: ENTRY_POINT_FORMS,
@@ -76,12 +91,13 @@ const KEYS: Keys = {
   tiers: BOOLEAN,
   log: { expected: '"stderr" or "stdout"', read: (value) => LOG_STREAMS.find((stream) => stream === value) },
   stdin: BOOLEAN,
+  commands: { expected: 'true, or an object such as {"migrate": "My.Release.migrate"}', read: readCommands },
 };
 
 export const SETTING_NAMES = Object.keys(KEYS) as (keyof Settings)[];
 
 export function parseSettings(file: Bytes | null): Settings {
-  const settings: Settings = { main: null, tiers: true, log: "stdout", stdin: true };
+  const settings: Settings = { main: null, tiers: true, log: "stdout", stdin: true, commands: false };
   for (const [name, value] of Object.entries(file === null ? {} : parseSettingsObject(file))) {
     const key =
       SETTING_NAMES.find((known) => known === name) ??
@@ -90,9 +106,17 @@ export function parseSettings(file: Bytes | null): Settings {
     const parsed = read(value) ?? refuse(`has a bad value for "${key}", ${shown(value)}; use ${expected}`);
     Object.assign(settings, { [key]: parsed });
   }
+  if (settings.main && settings.commands)
+    refuse('has both "main", which is for tools, and "commands", which is for servers; remove one');
   return settings;
 }
 
 export function formatEntryPoint({ language, module, function: name }: EntryPoint): string {
   return language === "erlang" ? `${module}:${name}` : `${module.slice("Elixir.".length)}.${name}`;
+}
+
+/** Which verbs are taken depends on the kind of release. */
+export function checkVerbs({ commands }: Settings, flavour: keyof typeof VERBS): void {
+  const taken = Object.keys(commands || {}).find((verb) => Object.hasOwn(VERBS[flavour], verb));
+  if (taken) refuse(`names the command "${taken}", which ${flavour}'s start script has already; choose another name`);
 }

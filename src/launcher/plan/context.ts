@@ -4,6 +4,7 @@ import type { Erts } from "../erts/find";
 import type { Changes, Environment } from "../invocation/environment";
 import type { CommandLine } from "../options/command-line";
 import type { BootOptions } from "./boot/adapt";
+import type { Role } from "./role";
 import type { ArgsFile, Flag } from "./vm-flags";
 
 /** The second argument of the args script's process_args. */
@@ -22,6 +23,7 @@ export interface Context {
   /** The JEDE's real path; null if it has been removed. */
   executable: Bytes | null;
   commandLine: CommandLine;
+  role: Role;
   environment: Environment;
   release: Release;
   root: Bytes;
@@ -35,12 +37,22 @@ export interface Context {
   /** The user's home directory, if HOME does not say. */
   unstatedHome: Bytes | null;
   currentDirectory: Bytes;
+  /** Differs from one start to the next. */
+  uniqueName: string;
+  openFileLimit: number;
+  /** In the working directory, for when there is no `stateDirectory`. */
+  spareStateDirectory: Bytes;
   terminal: { stdin: boolean; stdout: boolean; stderr: boolean };
 
   exists(path: Bytes): boolean;
   read(path: Bytes): Bytes | null;
   /** The private directory for this start's generated files. */
   scratch(): Bytes;
+  /** For a daemon's data and logs. Fails if there is none to be had. */
+  stateDirectory(): Bytes;
+  /** Returns the real path. */
+  makeDirectories(path: Bytes): Bytes;
+  hostName(): Bytes;
   digest(data: Bytes): string;
   adaptBootFile(name: Bytes, file: Bytes, options: BootOptions): Bytes | null;
   runArgsScript(source: Bytes, args: Bytes[], context: ScriptContext): Bytes[];
@@ -54,7 +66,8 @@ export interface Planning extends Context {
   inherited: { before: Flag[]; after: Flag[] };
   /** Reads each file once, however many decisions depend on it. */
   argsFile(path: Bytes): ArgsFile;
-  /** Returns the file's path. */
+  files: Map<Bytes, Bytes>;
+  /** Adds to `files`, and returns the path. */
   generate(name: Bytes, content: Bytes): Bytes;
 }
 
@@ -67,8 +80,18 @@ export interface Conventions {
   vmArgs: Bytes | null;
   /** The user's overrides, as VM flags. */
   flags: Bytes[];
-  /** For a distributed node. Unless it `overrides` them, a -setcookie in an args file comes first. */
-  cookie: { value: Bytes; overrides: boolean } | null;
+  /** The same, where only the server is to have them: its name and its mode. */
+  serverFlags: Bytes[];
+  /** These go after the VM tier. */
+  finalFlags: Bytes[];
+  /** What follows -extra. */
+  extra: Bytes[];
+  /** For a distributed node that has no -setcookie. */
+  cookie: Bytes | null;
+  /** Settings that are to be taken out of args files. */
+  bannedFromFiles: Bytes[];
+  /** To be written by the VM once its node is up. */
+  readyFile?: Bytes;
   environment: Changes;
 }
 
@@ -82,4 +105,34 @@ export interface Plan {
   stdin: "inherited" | "reopened" | "empty";
   /** It only leads back to the launcher (detour.ts). */
   isDetour?: true;
+  warnings?: Bytes[];
+  daemon?: Daemon;
+  /** For a remote shell, which first makes sure of its node. */
+  client?: NodeClient;
 }
+
+export interface Daemon {
+  /** Null to stay in the current one. */
+  directory: Bytes | null;
+  logDirectory: Bytes;
+  logSize: number;
+  logGenerations: number;
+  readyFile: Bytes;
+}
+
+/** A program that makes calls on a running node. */
+export interface NodeClient {
+  argv: Bytes[];
+  environment: Environment;
+  /** The file from which erl_call reads expressions. Null for nodetool, which takes them as arguments. */
+  input: Bytes | null;
+}
+
+export interface Reply {
+  stdout: Bytes;
+  stderr: Bytes;
+  status: number;
+}
+
+/** A program to become, calls to make, or only an answer. */
+export type Outcome = Plan | { client: NodeClient; role: Role; files: Plan["files"] } | Reply;

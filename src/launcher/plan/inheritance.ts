@@ -49,7 +49,7 @@ export function identity(
   release: Release,
   root: Bytes,
   program: Bytes,
-  isConsole: boolean,
+  verb: Bytes,
   environment: Environment,
 ): Changes {
   const shared = { RELEASE_VSN: release.version, RELEASE_PROG: program };
@@ -58,6 +58,6 @@ export function identity(
     ...shared,
     RELEASE_NAME: environment.get("RELEASE_NAME") || release.name,
     RELEASE_ROOT: root,
-    RELEASE_COMMAND: isConsole ? "start_iex" : "start",
+    RELEASE_COMMAND: verb,
   };
 }

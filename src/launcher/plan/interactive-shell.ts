@@ -13,12 +13,14 @@ export interface Shell {
   extra: Bytes[];
 }
 
-export function chooseShell({ commandLine, release, root, read }: Context): Shell {
-  if (commandLine.action !== "console") return { flags: NO_SHELL, extra: [] };
+export function chooseShell({ role, release, root, read }: Context): Shell {
+  if (!role.shell) return { flags: NO_SHELL, extra: [] };
   // The module that starts IEx differs between Elixir versions; the release's own script names it.
   const hasIex = release.applications.some(({ name }) => name === "iex");
   const user = hasIex ? /-user ([\w.]+)/.exec(read(`${root}/${release.versionDirectory}/iex`) ?? "")?.[1] : undefined;
-  return user ? { flags: ["-noshell", "-user", user], extra: ["--no-halt", "+iex", "--"] } : { flags: [], extra: [] };
+  return user
+    ? { flags: ["-noshell", "-user", user], extra: ["--no-halt", "+iex", ...(role.kind === "server" ? ["--"] : [])] }
+    : { flags: [], extra: [] };
 }
 
 /** IEx on older OTPs is a `-user`, beside -noshell. */

@@ -4,7 +4,7 @@ import { type Bytes, plainText } from "../../release/bytes";
 import { fail } from "../../release/failure";
 import type { Context, Conventions, Planning } from "./context";
 import { withInherited } from "./erl-flags";
-import { type Flag, groupFlags, modeFlags, splitArgsFile } from "./vm-flags";
+import { type Flag, groupFlags, modeFlags, namesNode, ownCookie, splitArgsFile } from "./vm-flags";
 
 interface Node {
   distribution: Bytes;
@@ -17,12 +17,12 @@ function chooseNode({ environment, release }: Planning, own: Flag[], fromCommand
   const named = environment.get("RELEASE_NODE");
   if (asked && !["name", "sname", "none"].includes(asked))
     fail(`RELEASE_DISTRIBUTION is "${asked}"; use sname, name or none`);
-  const namesNode = ([name]: Flag): boolean => name === "-name" || name === "-sname";
   const flag = fromCommandLine.findLast(namesNode) ?? (named && asked !== "none" ? undefined : own.findLast(namesNode));
   if (flag) return { distribution: flag[0].slice(1), name: flag[1] ?? "", flags: [] };
 
   const name = named || environment.get("RELEASE_NAME") || release.name;
-  const distribution = asked || (!named ? "none" : /@.*\./.test(named) ? "name" : "sname");
+  const distribution =
+    asked || (named && /@.*\./.test(named) ? "name" : named || release.settings.commands ? "sname" : "none");
   return { distribution, name, flags: distribution === "none" ? [] : [`-${distribution}`, name] };
 }
 
@@ -50,7 +50,7 @@ export function storedCookie({ read, root }: Context): Bytes | null {
 }
 
 export function mixConventions(planning: Planning): Conventions {
-  const { environment, root, release, commandLine } = planning;
+  const { environment, root, release, commandLine, role } = planning;
   const directory = `${root}/${release.versionDirectory}`;
   const vmArgs =
     environment.get("RELEASE_VM_ARGS") || (planning.exists(`${directory}/vm.args`) ? `${directory}/vm.args` : null);
@@ -61,19 +61,20 @@ export function mixConventions(planning: Planning): Conventions {
   const config = chooseConfig(planning, `${directory}/sys`);
   const bootName = environment.get("RELEASE_BOOT_SCRIPT") || release.bootName;
   const modeIn = (flags: Flag[]): Bytes | undefined => flags.findLast(([name]) => name === "-mode")?.[1];
-  const cookie = environment.get("RELEASE_COOKIE") || storedCookie(planning);
+  // Erlang would show a -setcookie in `ps`, which "commands" promises not to do.
+  const chosenCookie = environment.get("RELEASE_COOKIE") || (release.settings.commands ? ownCookie(own) : null);
+  const cookie = chosenCookie || storedCookie(planning);
 
   return {
     boot: `${directory}/${bootName}`,
     config,
     vmArgs,
-    flags: [
-      ...elixirFlags(planning, [...own, ...fromCommandLine]),
-      ...options,
-      ...modeFlags("RELEASE_MODE", environment.get("RELEASE_MODE")),
-      ...node.flags,
-    ],
-    cookie: cookie ? { value: cookie, overrides: Boolean(environment.get("RELEASE_COOKIE")) } : null,
+    flags: [...elixirFlags(planning, [...own, ...fromCommandLine]), ...options],
+    serverFlags: [...modeFlags("RELEASE_MODE", environment.get("RELEASE_MODE")), ...node.flags],
+    finalFlags: [],
+    extra: role.args,
+    cookie,
+    bannedFromFiles: chosenCookie ? ["-setcookie"] : [],
     environment: {
       RELEASE_COOKIE: cookie,
       RELEASE_MODE: modeIn(fromCommandLine) ?? (environment.get("RELEASE_MODE") || modeIn(own) || "interactive"),

@@ -1,16 +1,30 @@
 // The conventions of relx's (rebar3's) start script.
 import { type Bytes, plainText } from "../../release/bytes";
 import { fail } from "../../release/failure";
-import type { Conventions, Planning } from "./context";
+import type { Context, Conventions, Planning } from "./context";
+import { withInherited } from "./erl-flags";
 import { substitute } from "./substitute";
-import { modeFlags } from "./vm-flags";
+import { modeFlags, namesNode, ownCookie } from "./vm-flags";
+
+const VARIABLES = { "vm.args": "VMARGS_PATH", "sys.config": "RELX_CONFIG_PATH" };
+
+/** Where the file is, or else its template with ".src" added. */
+export function relxFilePath(
+  { environment, root, release, exists, currentDirectory, role }: Context,
+  name: keyof typeof VARIABLES,
+): Bytes {
+  const chosen = environment.get(VARIABLES[name]);
+  // A daemon leaves the current directory.
+  if (chosen) return role.verb === "daemon" && chosen[0] !== "/" ? `${currentDirectory}/${chosen}` : chosen;
+  return exists(`${root}/${name}`) ? `${root}/${name}` : `${root}/${release.versionDirectory}/${name}`;
+}
 
 /** Finds vm.args or sys.config, and expands it where the release or the user asks for that. */
-function configurationFile(planning: Planning, name: Bytes, variable: string): Bytes | null {
-  const { environment, root, release } = planning;
+function configurationFile(planning: Planning, name: keyof typeof VARIABLES): Bytes | null {
+  const { environment } = planning;
+  const variable = VARIABLES[name];
   const chosen = environment.get(variable);
-  const usual = planning.exists(`${root}/${name}`) ? `${root}/${name}` : `${root}/${release.versionDirectory}/${name}`;
-  const path = chosen || usual;
+  const path = relxFilePath(planning, name);
   const isTemplate = path.endsWith(".src") || environment.get("RELX_REPLACE_OS_VARS");
   const template = planning.read(`${path}.src`) ?? (isTemplate ? planning.read(path) : null);
   if (template !== null) return planning.generate(name, substitute(plainText(template), environment, path));
@@ -26,18 +40,33 @@ function configArgument(planning: Planning, path: Bytes): Bytes {
 }
 
 export function relxConventions(planning: Planning): Conventions {
-  const { environment, root, release } = planning;
-  const config = configurationFile(planning, "sys.config", "RELX_CONFIG_PATH");
+  const { environment, root, release, role } = planning;
+  const config = configurationFile(planning, "sys.config");
+  const vmArgs = configurationFile(planning, "vm.args");
   const port = environment.get("ERL_DIST_PORT");
-  return {
+  const usual: Conventions = {
     boot: `${root}/${release.versionDirectory}/${release.bootName}`,
     config: config && configArgument(planning, config),
-    vmArgs: configurationFile(planning, "vm.args", "VMARGS_PATH"),
-    flags: [
-      ...modeFlags("CODE_LOADING_MODE", environment.get("CODE_LOADING_MODE")),
-      ...(port ? ["-erl_epmd_port", port, "-start_epmd", "false"] : []),
-    ],
+    vmArgs,
+    flags: port ? ["-erl_epmd_port", port, "-start_epmd", "false"] : [],
+    serverFlags: modeFlags("CODE_LOADING_MODE", environment.get("CODE_LOADING_MODE")),
+    finalFlags: [],
+    extra: role.args,
     cookie: null,
+    bannedFromFiles: [],
     environment: {},
+  };
+  if (!release.settings.commands) return usual;
+
+  const own = withInherited(planning, vmArgs ? planning.argsFile(vmArgs).flags : []);
+  return {
+    ...usual,
+    // The commands need a node to reach. This is the name that relx itself gives by default.
+    serverFlags: [...usual.serverFlags, ...(own.some(namesNode) ? [] : ["-sname", release.name])],
+    // The script gives the VM its verb as a plain argument, and what follows it as flags.
+    ...(role.kind === "server" ? { finalFlags: ["--", role.verb, ...role.args], extra: [] } : {}),
+    // Erlang would show a -setcookie in `ps`.
+    cookie: ownCookie(own),
+    bannedFromFiles: ["-setcookie"],
   };
 }

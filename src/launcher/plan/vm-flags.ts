@@ -94,3 +94,10 @@ export function modeFlags(variable: string, mode: Bytes | undefined): Bytes[] {
   if (mode !== "embedded" && mode !== "interactive") fail(`${variable} is "${mode}"; use embedded or interactive`);
   return ["-mode", mode];
 }
+
+export const namesNode = ([name]: Flag): boolean => name === "-name" || name === "-sname";
+
+/** With two values, -setcookie is about another node. */
+export function ownCookie(flags: Flag[]): Bytes | null {
+  return flags.findLast((flag) => flag[0] === "-setcookie" && flag.length === 2)?.[1] ?? null;
+}
