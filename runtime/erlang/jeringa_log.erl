@@ -21,6 +21,7 @@ with_type(Config) -> maps:merge(#{type => standard_error}, Config).
 
 %% Elixir replaces the kernel's default handler: from 1.15 with another, and before that with a backend.
 before_elixir_logger() ->
+    application:load(logger),
     Console = application:get_env(logger, console, []),
     code:ensure_loaded('Elixir.Logger'),
     case erlang:function_exported('Elixir.Logger', default_formatter, 1) of

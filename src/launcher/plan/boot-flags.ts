@@ -17,7 +17,7 @@ function defaultBoot({ root, release, adaptedBoot }: Context, boot: Bytes): Byte
   return (boot === `${root}/${release.versionDirectory}/${release.bootName}` && adaptedBoot) || boot;
 }
 
-export function bootFlags(context: Context, { boot, flags }: Conventions): Bytes[] {
+export function bootFlags(context: Context, { boot, serverFlags }: Conventions): Bytes[] {
   const { release, root, erts, systemCode } = context;
   const variables = new Set<BootVariable>([release.flavour === "mix" ? "RELEASE_LIB" : "SYSTEM_LIB_DIR"]);
   for (const variable of Object.keys(release.bootVariables) as BootVariable[])
@@ -29,7 +29,7 @@ export function bootFlags(context: Context, { boot, flags }: Conventions): Bytes
     defaultBoot(context, boot),
     ...[...variables].flatMap((variable) => ["-boot_var", variable, `${rootFor(context, variable)}/lib`]),
     // Ahead of ".", which the boot file can only take off the path once the kernel has started.
-    ...(system.length > 0 && !flags.includes("embedded") ? ["-pa", ...system] : []),
+    ...(system.length > 0 && !serverFlags.includes("embedded") ? ["-pa", ...system] : []),
   ];
 }
 
@@ -46,24 +46,28 @@ export function withBootForThisStart(
   const hasCookieFlag = effective.some(
     (flag) => flag[0] === "-nocookie" || (flag[0] === "-setcookie" && flag.length <= 2),
   );
-  const cookie = hasFlag(effective, "-name", "-sname") && !hasCookieFlag ? conventions.cookie?.value : undefined;
-  const main = isOurs && planning.commandLine.action !== "console" ? planning.release.settings.main : null;
+  const cookie = hasFlag(effective, "-name", "-sname") && !hasCookieFlag ? conventions.cookie : null;
+  const main = isOurs ? planning.role.main : null;
   const keepCurrentDirectory = effective.some(
     ([name, ...values]) => /^-p[az]$/.test(name) && values.some((path) => /^\.\/?$/.test(path)),
   );
 
-  const isAsCached = boot === planning.adaptedBoot && main === planning.release.settings.main && !keepCurrentDirectory;
-  const isWanted = isOurs && !isAsCached;
-  if (cookie === undefined && !isWanted) return flags;
+  const { settings } = planning.release;
+  const startsApplications = planning.role.kind === "server";
+  const { readyFile } = conventions;
+  const isUsual = main === settings.main && startsApplications && !keepCurrentDirectory;
+  if (!cookie && !readyFile && (!isOurs || (isUsual && boot === planning.adaptedBoot))) return flags;
 
   const source = isOurs ? conventions.boot : boot;
   const file = planning.read(`${source}.boot`) ?? planning.read(`${planning.root}/bin/${source}.boot`);
   if (file === null) fail(`the boot file ${source}.boot does not exist; correct RELEASE_BOOT_SCRIPT or -boot`);
   const adapted = planning.adaptBootFile(`${source}.boot`, file, {
     main,
-    log: planning.release.settings.log,
+    log: settings.log,
     keepCurrentDirectory,
     cookie,
+    readyFile,
+    withoutApplications: !startsApplications,
   });
   if (adapted !== null)
     return flags.with(index, ["-boot", planning.generate("start.boot", adapted).slice(0, -".boot".length)]);

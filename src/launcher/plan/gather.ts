@@ -13,12 +13,12 @@ import type { CommandLine } from "../options/command-line";
 import { homeDirectory } from "../working/choose";
 import { createScratch } from "../working/scratch";
 import type { Store } from "../working/store";
-import type { Context, Plan } from "./context";
+import type { Context, Outcome } from "./context";
 import { planDetour } from "./detour";
 import { literalExports } from "./env-sh";
 import { identity, withoutInherited } from "./inheritance";
-import { planOwnScript, scratchVariable } from "./own-script";
-import { planVmStart } from "./vm-start";
+import { roleOf } from "./role";
+import { beginPlanning, planVmStart } from "./vm-start";
 
 /** What the earlier stages have settled. */
 interface Givens {
@@ -34,7 +34,8 @@ const exists = (path: Bytes): boolean => host.stat(path) !== null;
 function contextFor({ invocation, commandLine, store, extraction, erts }: Givens, environment: Environment): Context {
   const { program, ownFile } = invocation;
   const { release, adaptedBoot, systemCode, directory } = extraction;
-  const variable = scratchVariable(release.flavour);
+  const variable = release.flavour === "mix" ? "RELEASE_TMP" : "RELX_OUT_FILE_PATH";
+  const [application = ""] = extraction.name.split("@");
   let scratch: Bytes | undefined;
   // A file given as <(...) or /dev/stdin can be read only once, and that turn is erlexec's.
   const read = (path: Bytes): Bytes | null =>
@@ -43,6 +44,7 @@ function contextFor({ invocation, commandLine, store, extraction, erts }: Givens
     program,
     executable: host.realpath(ownFile.path),
     commandLine,
+    role: roleOf(commandLine, release),
     environment,
     release,
     root: releaseRoot(extraction),
@@ -54,29 +56,42 @@ function contextFor({ invocation, commandLine, store, extraction, erts }: Givens
     currentDirectory:
       host.realpath(".") ??
       fail("the current directory no longer exists, and the Erlang runtime needs one; cd to another"),
+    uniqueName: host.digest(`${host.pid} ${host.now()}`).slice(0, 8),
+    openFileLimit: host.openFileLimit(),
+    spareStateDirectory: `${store.path}/state/${application}`,
     terminal: { stdin: host.isTerminal(STDIN), stdout: host.isTerminal(STDOUT), stderr: host.isTerminal(STDERR) },
     exists,
     read,
     scratch: () => (scratch ??= createScratch(store, environment.get(variable), variable)),
+    stateDirectory: () => chunk("commands").openStateDirectory(environment, application),
+    makeDirectories: (path) => chunk("commands").makeDirectories(path),
+    hostName: host.hostName,
     digest: host.digest,
     adaptBootFile: (name, file, options) => chunk("upkeep").adaptBootFile(name, file, options, host.inflate),
     runArgsScript: (source, args, context) => chunk("lua").runArgsScript(source, args, context, environment),
   };
 }
 
-function choosePlan(givens: Givens): Plan {
+function planStart(context: Context): Outcome {
+  if (context.release.settings.commands)
+    return chunk("commands").planCommand(context, { begin: beginPlanning, finish: planVmStart });
+  const { planning, server } = beginPlanning(context);
+  return planVmStart(planning, server);
+}
+
+function choosePlan(givens: Givens): Outcome {
   const { invocation, commandLine, store, extraction, erts } = givens;
   const { program, detour, ownFile } = invocation;
   const { release } = extraction;
-  if (detour) return planVmStart(contextFor(givens, invocation.environment));
+  if (detour) return planStart(contextFor(givens, invocation.environment));
 
   const own = withoutInherited(invocation.environment, host.digest);
-  if (commandLine.action === "script") return planOwnScript(contextFor(givens, own));
+  if (commandLine.action === "script") return chunk("commands").planOwnScript(contextFor(givens, own));
   const root = releaseRoot(extraction);
-  const environment = changed(own, identity(release, root, program, commandLine.action === "console", own));
+  const environment = changed(own, identity(release, root, program, roleOf(commandLine, release).verb, own));
   const envSh = `${root}/${release.versionDirectory}/env.sh`;
   const exports = release.flavour === "mix" ? literalExports(readWithin(host, envSh, MAX_DATA_SIZE) ?? "") : {};
-  if (exports) return planVmStart(contextFor(givens, changed(environment, exports)));
+  if (exports) return planStart(contextFor(givens, changed(environment, exports)));
 
   const executable = host.realpath(ownFile.path);
   return planDetour(envSh, { executable, exists, environment, commandLine }, invocation.args, {
@@ -88,7 +103,7 @@ function choosePlan(givens: Givens): Plan {
   });
 }
 
-export function makePlan(givens: Givens): Plan {
+export function makePlan(givens: Givens): Outcome {
   const plan = choosePlan(givens);
   trace("planned");
   return plan;

@@ -11,8 +11,10 @@ import { reconcile } from "./precedence";
 import { relxConventions } from "./relx";
 import { type ArgsFile, type Flag, hasFlag, readArgsFile } from "./vm-flags";
 
+const MAX_DEFAULT_PORTS = 2 ** 20;
+
 function erlexecVariables(context: Context): Changes {
-  const { environment, release, erts } = context;
+  const { environment, role, erts } = context;
   const wantsDumps = ["ERL_CRASH_DUMP", "ERL_CRASH_DUMP_SECONDS", "ERL_CRASH_DUMP_BYTES"].some((name) =>
     environment.has(name),
   );
@@ -26,21 +28,30 @@ function erlexecVariables(context: Context): Changes {
     JERINGA_EXECUTABLE: context.executable,
     JERINGA_BIN: context.bin,
     // Not ERL_CRASH_DUMP_SECONDS=0, which would also beat an `-env ERL_CRASH_DUMP` in vm.args.
-    ...(release.settings.main && !wantsDumps ? { ERL_CRASH_DUMP: "/dev/null" } : {}),
+    ...(role.main && !wantsDumps ? { ERL_CRASH_DUMP: "/dev/null" } : {}),
   };
 }
 
 /** erlexec puts the release's programs first on PATH, where its `erl` would hide the machine's from a tool's children. */
-function pathForTools(planning: Planning, vmArgs: Bytes | null): Bytes[] {
-  const { release, environment, erts } = planning;
-  if (!release.settings.main) return [];
-  const own = withInherited(planning, vmArgs ? planning.argsFile(vmArgs).flags : []);
+function pathForTools(planning: Planning, own: Flag[]): Bytes[] {
+  const { role, environment, erts } = planning;
+  if (!role.main) return [];
   if (own.some(([name, variable]) => name === "-env" && variable === "PATH")) return [];
   return ["-env", "PATH", `${environment.get("PATH") || "/usr/local/bin:/usr/bin:/bin"}:${erts.directory}/bin`];
 }
 
+/** The VM sizes its port table by the open-file limit. Some container engines set a billion, which costs 2 GB. */
+function portLimit({ openFileLimit, environment }: Planning, own: Flag[]): Bytes[] {
+  if (openFileLimit <= MAX_DEFAULT_PORTS || environment.has("ERL_MAX_PORTS")) return [];
+  const isSet = own.some(
+    ([name, variable]) => name.startsWith("+Q") || (name === "-env" && variable === "ERL_MAX_PORTS"),
+  );
+  return isSet ? [] : ["+Q", String(MAX_DEFAULT_PORTS)];
+}
+
 function defaultArguments(planning: Planning, conventions: Conventions): Bytes[] {
-  const { config, vmArgs, flags } = conventions;
+  const { config, vmArgs } = conventions;
+  const own = withInherited(planning, vmArgs ? planning.argsFile(vmArgs).flags : []);
   const shell = chooseShell(planning);
   return [
     ...bootFlags(planning, conventions),
@@ -50,23 +61,26 @@ function defaultArguments(planning: Planning, conventions: Conventions): Bytes[]
     ...(planning.unstatedHome ? ["-home", planning.unstatedHome] : []),
     // Before vm.args, whose own +B or -noinput then wins.
     ...shell.flags,
+    ...portLimit(planning, own),
     ...(vmArgs ? ["-args_file", vmArgs] : []),
-    ...flags,
-    ...pathForTools(planning, vmArgs),
+    ...conventions.flags,
+    ...conventions.serverFlags,
+    ...pathForTools(planning, own),
     // "--" keeps a leading plain word from becoming a value of the flag before it.
     ...(/^[-+]/.test(planning.commandLine.vm[0] ?? "-") ? [] : ["--"]),
     ...planning.commandLine.vm,
+    ...conventions.finalFlags,
     "-extra",
     ...shell.extra,
-    ...planning.commandLine.release,
+    ...conventions.extra,
   ];
 }
 
 function throughArgsScript(
-  { release, root, commandLine, terminal, read, runArgsScript }: Context,
+  { release, role, root, commandLine, terminal, read, runArgsScript }: Context,
   args: Bytes[],
 ): Bytes[] {
-  if (release.argsScript === null) return args;
+  if (release.argsScript === null || role.kind === "client") return args;
   const { name, version } = release;
   const context = {
     vm: commandLine.vm,
@@ -85,7 +99,8 @@ function needsEpmd(flags: Flag[]): boolean {
   return hasFlag(flags, "-name", "-sname") && !isOff;
 }
 
-export function planVmStart(context: Context): Plan {
+/** `server` is how the release itself would be started. */
+export function beginPlanning(context: Context): { planning: Planning; server: Conventions } {
   const files = new Map<Bytes, Bytes>();
   const read = (path: Bytes): Bytes | null => files.get(path) ?? context.read(path);
   const argsFiles = new Map<Bytes, ArgsFile>();
@@ -101,29 +116,34 @@ export function planVmStart(context: Context): Plan {
     environment: changed(context.environment, erlexecVariables(context)),
     read,
     argsFile,
+    files,
     generate(name, content) {
       const path = `${context.scratch()}/${name}`;
       files.set(path, content);
       return path;
     },
   };
-  const conventions = context.release.flavour === "mix" ? mixConventions(planning) : relxConventions(planning);
+  return { planning, server: context.release.flavour === "mix" ? mixConventions(planning) : relxConventions(planning) };
+}
+
+export function planVmStart(planning: Planning, conventions: Conventions): Plan {
+  const { erts, release, files } = planning;
   const args = throughArgsScript(planning, defaultArguments(planning, conventions));
-  const reconciled = reconcile(planning, args, conventions.cookie?.overrides ? ["-setcookie"] : []);
+  const reconciled = reconcile(planning, args, conventions.bannedFromFiles);
   const startsEpmd = needsEpmd(reconciled.effective);
   // erlexec pastes epmd's path, between double quotes, into a shell command.
-  const safeEpmd = startsEpmd && /["$`\\]/.test(context.erts.directory) ? ["-epmd", '"$BINDIR/epmd" -daemon'] : [];
+  const safeEpmd = startsEpmd && /["$`\\]/.test(erts.directory) ? ["-epmd", '"$BINDIR/epmd" -daemon'] : [];
   const argv = [
-    `${context.erts.directory}/bin/erlexec`,
+    `${erts.directory}/bin/erlexec`,
     ...safeEpmd,
     ...withBootForThisStart(planning, conventions, reconciled).flat(),
   ];
   const environment = changed(planning.environment, conventions.environment);
   return {
     argv,
-    environment: changed(environment, exportRecord(environment, context.digest)),
+    environment: changed(environment, exportRecord(environment, planning.digest)),
     files,
     needsEpmd: startsEpmd,
-    stdin: context.release.settings.stdin || hasShell(reconciled.effective) ? "reopened" : "empty",
+    stdin: release.settings.stdin || hasShell(reconciled.effective) ? "reopened" : "empty",
   };
 }

@@ -1,5 +1,12 @@
 // The boot file that the VM gets: the release's own instructions, with the launcher's in between.
-import { apply, type BootScript, callOf, type Instruction, writeBootScript } from "../../../formats/boot-script";
+import {
+  apply,
+  type BootScript,
+  callOf,
+  codeDirectories,
+  type Instruction,
+  writeBootScript,
+} from "../../../formats/boot-script";
 import { atom, binary, tupleItems } from "../../../formats/etf";
 import { type Inflate, parseBootFile } from "../../../release/boot-file";
 import type { Bytes } from "../../../release/bytes";
@@ -8,7 +15,11 @@ import { loadOwnModules } from "./own-modules";
 import { withPreloading } from "./preload";
 
 export interface BootOptions extends Pick<Settings, "main" | "log"> {
-  cookie?: Bytes;
+  cookie?: Bytes | null;
+  /** To be written once the node is up. */
+  readyFile?: Bytes;
+  /** Only the kernel and stdlib are started, and what an Elixir main cannot do without. */
+  withoutApplications?: boolean;
   /** The user asked for "." on the code path. */
   keepCurrentDirectory?: boolean;
 }
@@ -22,7 +33,7 @@ function onSigterm(action: "default" | "handle"): Instruction {
 }
 
 function adaptStep(step: Instruction, options: BootOptions, hasElixir: boolean): Instruction[] {
-  const { main, cookie } = options;
+  const { main, cookie, readyFile = "" } = options;
   const movesLog = options.log === "stderr";
   switch (callOf(step)) {
     case START_KERNEL:
@@ -40,6 +51,7 @@ function adaptStep(step: Instruction, options: BootOptions, hasElixir: boolean):
         step,
         main ? apply("jeringa_streams", "start") : onSigterm("handle"),
         ...when(main && movesLog, apply("jeringa_log", "report_failed_starts")),
+        ...when(readyFile, apply("file", "write_file", binary(readyFile), [])),
         ...when(!options.keepCurrentDirectory, apply("jeringa_boot", "after_kernel")),
       ];
     case "application:start_boot logger":
@@ -54,10 +66,27 @@ function adaptStep(step: Instruction, options: BootOptions, hasElixir: boolean):
   }
 }
 
-export function adaptBootScript({ id, instructions }: BootScript, options: BootOptions): BootScript {
+function withoutApplications(
+  instructions: Instruction[],
+  { main, log }: BootOptions,
+  hasElixir: boolean,
+): Instruction[] {
+  return [
+    ...instructions.filter((step) => !/^application:start_boot (?!(kernel|stdlib)$)/.test(callOf(step) ?? "")),
+    ...when(hasElixir && log === "stderr", apply("jeringa_log", "before_elixir_logger")),
+    ...when(
+      main?.language === "elixir",
+      ...["elixir", "logger"].map((name) => apply("application", "ensure_all_started", atom(name))),
+    ),
+  ];
+}
+
+export function adaptBootScript(script: BootScript, options: BootOptions): BootScript {
+  const { id, instructions } = script;
   const { main } = options;
-  const hasElixir = instructions.some((step) => callOf(step) === "application:start_boot elixir");
-  const adapted = withPreloading(instructions, main).flatMap((step) => adaptStep(step, options, hasElixir));
+  const hasElixir = codeDirectories(script).some((directory) => /\/elixir-[^/]*\/ebin$/.test(directory));
+  const wanted = options.withoutApplications ? withoutApplications(instructions, options, hasElixir) : instructions;
+  const adapted = withPreloading(wanted, main).flatMap((step) => adaptStep(step, options, hasElixir));
   if (main) adapted.push(apply("jeringa_main", "start", ...[main.language, main.module, main.function].map(atom)));
   const firstCall = adapted.findIndex(({ kind }) => kind === "apply");
   return { id, instructions: adapted.toSpliced(Math.max(0, firstCall), 0, ...loadOwnModules(adapted)) };
