@@ -26,6 +26,7 @@ export const VERSION: string = JSON.parse(readFileSync("package.json", "utf8")).
 const CHUNKS = {
   core: "src/launcher/main.ts",
   about: "src/launcher/host/chunks/about.ts",
+  commands: "src/launcher/host/chunks/commands.ts",
   extract: "src/launcher/host/chunks/extract.ts",
   lua: "src/launcher/host/chunks/lua.ts",
   upkeep: "src/launcher/host/chunks/upkeep.ts",

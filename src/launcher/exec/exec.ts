@@ -1,16 +1,16 @@
 // Stage 5: carry the plan out.
 import { fail } from "../../release/failure";
-import { writeNewFile } from "../../release/file-system";
+import { removeFile, writeNewFile } from "../../release/file-system";
 import type { Erts } from "../erts/find";
 import { ensureRunnable } from "../erts/libraries";
 import type { Extraction } from "../extraction/layout";
 import { chunk } from "../host/chunks/load";
-import { host } from "../host/host";
-import { printJson, trace } from "../host/report";
+import { host, STDOUT } from "../host/host";
+import { printJson, trace, warn, writeToStderr } from "../host/report";
 import { formatEnvironment } from "../invocation/environment";
 import { type Invocation, originalEnvironment } from "../invocation/invocation";
 import type { CommandLine } from "../options/command-line";
-import type { Plan } from "../plan/context";
+import type { Outcome, Plan, Reply } from "../plan/context";
 import { SHELL } from "../plan/detour";
 import { NULL_DEVICE, redirectInput } from "./standard-streams";
 
@@ -21,7 +21,7 @@ interface Subject {
   erts: Erts;
 }
 
-function printPlan({ argv, environment }: Plan, invocation: Invocation): void {
+function printPlan({ argv, environment }: Pick<Plan, "argv" | "environment">, invocation: Invocation): void {
   const original = new Map(originalEnvironment(invocation));
   const added = [...environment].filter(([name, value]) => original.get(name) !== host.digest(value));
   printJson({
@@ -29,6 +29,12 @@ function printPlan({ argv, environment }: Plan, invocation: Invocation): void {
     env: Object.fromEntries(added),
     unset: [...original.keys()].filter((name) => !environment.has(name)),
   });
+}
+
+function answer({ stdout, stderr, status }: Reply): never {
+  host.write(STDOUT, stdout);
+  writeToStderr(stderr);
+  return host.exit(status);
 }
 
 function exec(plan: Plan, { invocation, extraction, erts }: Subject): never {
@@ -40,20 +46,36 @@ function exec(plan: Plan, { invocation, extraction, erts }: Subject): never {
   if (!plan.isDetour) ensureRunnable(extraction, erts, plan.environment);
   const environment = formatEnvironment(plan.environment);
   // erlexec starts epmd through the shell.
-  if (plan.needsEpmd && !host.stat(SHELL)) host.run([`${erts.directory}/bin/epmd`, "-daemon"], environment);
+  if (plan.needsEpmd && !host.stat(SHELL))
+    host.capture([`${erts.directory}/bin/epmd`, "-daemon"], environment, "", "merge");
+  const shellFlags = plan.client ? chunk("commands").flagsForRemoteShell(plan.client) : [];
+  if (!Array.isArray(shellFlags)) answer(shellFlags);
+  if (plan.daemon) chunk("commands").detach(plan.daemon);
   redirectInput(plan.stdin);
   host.keepAcrossExec(extraction.fd);
   host.umask(invocation.userMask);
-  trace(`exec ${plan.argv[0]}`);
+  const [program = "", ...args] = plan.argv;
+  trace(`exec ${program}`);
   try {
-    return host.exec(plan.argv, environment);
+    return host.exec([program, ...shellFlags, ...args], environment);
   } catch (error) {
-    return chunk("upkeep").explainExecFailure(plan.argv[0] ?? "", error);
+    return chunk("upkeep").explainExecFailure(program, error);
   }
 }
 
-export function carryOut(plan: Plan, subject: Subject): void {
-  for (const [path, content] of plan.files) writeNewFile(host, path, content);
-  if (subject.commandLine.dryRun && !plan.isDetour) printPlan(plan, subject.invocation);
-  else exec(plan, subject);
+export function carryOut(outcome: Outcome, subject: Subject): void {
+  if ("status" in outcome) answer(outcome);
+  for (const [path, content] of outcome.files) {
+    removeFile(host, path);
+    writeNewFile(host, path, content);
+  }
+  const { dryRun } = subject.commandLine;
+  if ("role" in outcome) {
+    if (dryRun) printPlan(outcome.client, subject.invocation);
+    else answer(chunk("commands").controlNode(outcome.client, outcome.role));
+    return;
+  }
+  for (const warning of outcome.warnings ?? []) warn(`warning: ${warning}`);
+  if (dryRun && !outcome.isDetour) printPlan(outcome, subject.invocation);
+  else exec(outcome, subject);
 }

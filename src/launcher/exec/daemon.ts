@@ -1,0 +1,62 @@
+// The `daemon` command. The stock scripts use run_erl, which needs a shell. Here a child of the launcher
+// stays behind instead, and keeps the VM's output in rotating files as run_erl does.
+import { fail } from "../../release/failure";
+import { host, STDERR, STDIN, STDOUT } from "../host/host";
+import type { Daemon } from "../plan/context";
+import { NULL_DEVICE } from "./standard-streams";
+
+const POLL_MILLISECONDS = 10;
+
+const logFile = ({ logDirectory }: Daemon, generation: number): string => `${logDirectory}/erlang.log.${generation}`;
+
+function waitUntilReady(daemon: Daemon, keeper: number): never {
+  for (; !host.stat(daemon.readyFile); host.sleep(POLL_MILLISECONDS)) {
+    if (!host.isRunning(keeper) && !host.stat(daemon.readyFile))
+      fail(`the daemon did not start; ${logFile(daemon, 1)} says why`);
+  }
+  return host.exit(0);
+}
+
+/** Opens the file anew each time, so that it may be moved or removed meanwhile. */
+function appendToLog(daemon: Daemon, text: string): void {
+  if ((host.stat(logFile(daemon, 1))?.size ?? 0) >= daemon.logSize) {
+    for (let generation = daemon.logGenerations - 1; generation >= 1; generation--)
+      if (host.stat(logFile(daemon, generation)))
+        host.rename(logFile(daemon, generation), logFile(daemon, generation + 1));
+  }
+  const fd = host.append(logFile(daemon, 1));
+  try {
+    host.write(fd, text);
+  } finally {
+    host.close(fd);
+  }
+}
+
+function keepLog(daemon: Daemon, output: number): never {
+  for (let text = host.readSome(output); text; text = host.readSome(output)) {
+    try {
+      appendToLog(daemon, text);
+    } catch {
+      // A full disk costs the log, and must not stop the server.
+    }
+  }
+  return host.exit(0);
+}
+
+/** Returns only in the process that is to become the VM. The caller's ends once the node is up. */
+export function detach(daemon: Daemon): void {
+  // While there is still someone to tell of a log that cannot be written.
+  appendToLog(daemon, "");
+  const keeper = host.fork();
+  if (keeper !== 0) waitUntilReady(daemon, keeper);
+  host.newSession();
+  for (const fd of [STDIN, STDOUT, STDERR]) host.reopen(fd, NULL_DEVICE, "both");
+  const [output, input] = host.pipe();
+  if (host.fork() !== 0) {
+    host.close(input);
+    keepLog(daemon, output);
+  }
+  for (const fd of [STDOUT, STDERR]) host.duplicate(input, fd);
+  for (const fd of [input, output]) host.close(fd);
+  if (daemon.directory) host.changeDirectory(daemon.directory);
+}
