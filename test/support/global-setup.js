@@ -33,7 +33,7 @@ function buildAll() {
   };
   cpSync(SOURCES, join(FIXTURES, "projects"), { recursive: true });
 
-  for (const [name, profile] of Object.entries({ rebar: "prod", minimal: "minimal", tls: "tls" })) {
+  for (const [name, profile] of Object.entries({ rebar: "prod", minimal: "minimal", tls: "tls", mnesia: "mnesia" })) {
     run("projects/erlang", "rebar3", "as", profile, "tar");
     keep(name, `projects/erlang/_build/${profile}/rel/probe/probe-1.0.0.tar.gz`);
   }

@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { chmodSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { chmodSync, mkdtempSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
@@ -77,4 +77,19 @@ export function startOnTerminal(command, args, { env, ...options } = {}) {
 export function expectRefusal(result, ...patterns) {
   expect(result).toMatchObject({ status: 125, stdout: "", stderr: expect.stringMatching(/^[^\n:]+: [^\n]+\n$/) });
   for (const pattern of patterns) expect(result.stderr).toMatch(pattern);
+}
+
+/** For a process that is nobody's child, such as a daemon: it is killed when the test ends. */
+export function adopt(pid) {
+  expect(pid).toBeGreaterThan(1);
+  onTestFinished(() => isRunning(pid) && process.kill(pid, "SIGKILL"));
+  return pid;
+}
+
+export function isRunning(pid) {
+  try {
+    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "latin1"));
+  } catch {
+    return false;
+  }
 }
