@@ -16,12 +16,19 @@ export function homeDirectory(environment: Environment): Bytes | null {
   return environment.get("HOME") || host.user(host.uid)?.home || null;
 }
 
-function defaultDirectories(environment: Environment): Bytes[] {
-  const temporary = join(environment.get("TMPDIR") || "/tmp", userLabel(host.uid));
-  const home = homeDirectory(environment);
-  const usualCache = home && join(home, host.target.startsWith("darwin") ? "Library/Caches" : ".cache");
-  const cache = environment.get("XDG_CACHE_HOME") || usualCache;
-  return cache ? [temporary, join(cache, "jeringa")] : [temporary];
+/** Those that the environment names come first. Under `sudo -E` they are another user's. */
+function* defaultDirectories(environment: Environment): Generator<Bytes> {
+  const cacheIn = (home: Bytes | null | undefined): Bytes | undefined =>
+    home ? join(home, host.target.startsWith("darwin") ? "Library/Caches" : ".cache") : undefined;
+  const user = userLabel(host.uid);
+  const first = join(environment.get("TMPDIR") || "/tmp", user);
+  yield first;
+  const [named, own] = [
+    environment.get("XDG_CACHE_HOME") || cacheIn(homeDirectory(environment)),
+    cacheIn(host.user(host.uid)?.home),
+  ];
+  for (const other of new Set([named && join(named, "jeringa"), `/tmp/${user}`, own && join(own, "jeringa")]))
+    if (other && other !== first) yield other;
 }
 
 function openRunnable(directory: Bytes, mode: number): Store {
@@ -58,7 +65,7 @@ export function chooseStore(option: Bytes | null, environment: Environment): Sto
 /** The stores that `chooseStore` might have made earlier. Creates nothing. */
 export function existingStores(option: Bytes | null, environment: Environment): Store[] {
   const chosen = chosenDirectory(option, environment);
-  return (chosen ? [chosen] : defaultDirectories(environment)).flatMap((directory) => {
+  return (chosen ? [chosen] : [...defaultDirectories(environment)]).flatMap((directory) => {
     try {
       return findStore(directory) ?? [];
     } catch {

@@ -4,13 +4,14 @@
 //     <name>@<version>@<digest>/   an extraction (extraction/layout.ts)
 //     known/<fingerprint>          link from an executable file to its extraction's name
 //     staging/<digest>/            an extraction being filled
+//     state/<name>/                a daemon's data and logs, for want of a better place (state.ts)
 //     run/<random>/                the files generated for one start
 import type { Bytes } from "../../release/bytes";
 import { errorCode, fail, reasonOf } from "../../release/failure";
 import { basename, dirname, join } from "../../release/paths";
 import { host } from "../host/host";
 import { ensureDirectory, hold, removeIfEmpty } from "./held-directory";
-import { distrust, userLabel } from "./trust";
+import { distrust, isVouchedFor, userLabel } from "./trust";
 
 export interface Store {
   workingDirectory: Bytes;
@@ -27,7 +28,8 @@ export const runArea = (store: Store): Bytes => `${store.path}/run`;
 
 function trusted(directory: Bytes): Bytes {
   const reason = distrust(directory);
-  return reason === null ? directory : fail(reason);
+  if (reason === null || (isVouchedFor() && host.lstat(directory)?.kind === "directory")) return directory;
+  fail(reason.endsWith("not a directory") ? reason : `${reason} (JERINGA_TRUST_WORKING_DIR=1 vouches that none will)`);
 }
 
 /** Like mkdir -p, but never inside a directory that cannot be trusted. Returns the real path. */
@@ -47,7 +49,8 @@ function holdPrivate(workingDirectory: Bytes, created: Bytes[]): Store | null {
   if (status === null) return null;
   if (status.uid !== host.uid) fail(`${path} belongs to another user (${userLabel(status.uid)})`);
   if (status.kind !== "directory") fail(`${path} is not a directory`);
-  if (status.mode & 0o022) fail(`other users can write to ${path}, so its files cannot be trusted (remove it)`);
+  if (status.mode & 0o022 && !isVouchedFor())
+    fail(`other users can write to ${path}, so its files cannot be trusted (remove it)`);
   if ((status.mode & 0o777) !== 0o700) host.chmod(path, 0o700);
   const fd = hold(path, "shared");
   return fd !== null && host.fstat(fd).uid === host.uid ? { workingDirectory, path, fd, created } : null;

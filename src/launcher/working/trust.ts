@@ -24,6 +24,11 @@ function isOpenToOthers({ mode, gid }: Status): boolean {
   return (mode & OTHER_WRITE) !== 0 || ((mode & GROUP_WRITE) !== 0 && gid !== 0 && !isOwnGroup(gid));
 }
 
+/** The operator knows what we cannot: that a pod's volume, say, has no other user. */
+export function isVouchedFor(): boolean {
+  return host.environment.includes("JERINGA_TRUST_WORKING_DIR=1");
+}
+
 /** Why another user could tamper with what lies under `directory` (a real path), or null. */
 export function distrust(directory: Bytes): Bytes | null {
   // In a user namespace the real root shows as some other uid, the one that owns "/".
