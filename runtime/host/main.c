@@ -7,6 +7,11 @@ enum { LAUNCHER_FAILED = 125 };
 
 extern char **environ;
 
+#ifdef __linux__
+/* A placeholder: see src/release/payload-section.ts. */
+__asm__(".pushsection .gnu.warning.jeringa, \"\", @progbits\n.byte 0\n.popsection");
+#endif
+
 static void define_host(JSContext *ctx, char **argv) {
   JSValue host = JS_NewObject(ctx);
   const Binding *groups[] = {file_bindings, process_bindings, identity_bindings, payload_bindings,

@@ -48,7 +48,7 @@ static JSValue host_find(JSContext *ctx, const Argument *args) {
 static JSValue host_open_stream(JSContext *ctx, const Argument *args) {
   for (int slot = 0; slot < MAX_STREAMS; slot++) {
     if (streams[slot]) continue;
-    streams[slot] = pipeline_start((int)args[0].integer, args[1].integer, (Format)args[2].integer);
+    streams[slot] = pipeline_start((int)args[0].integer, args[1].integer, args[2].integer, (Format)args[3].integer);
     return streams[slot] ? JS_NewInt32(ctx, slot) : JS_ThrowOutOfMemory(ctx);
   }
   return JS_ThrowRangeError(ctx, "too many streams");
@@ -88,7 +88,7 @@ const Binding payload_bindings[] = {
     {"digest", "s", host_digest},
     {"digestFile", "ii", host_digest_file},
     {"find", "is", host_find},
-    {"openStream", "iii", host_open_stream},
+    {"openStream", "iiii", host_open_stream},
     {"nextChunk", "i", host_next_chunk},
     {"closeStream", "i", host_close_stream},
     {"fromArray", "s", host_from_array},

@@ -12,7 +12,7 @@ enum { CHUNK_SIZE = 256 * 1024, CHUNK_COUNT = 15, INPUT_SIZE = 128 * 1024 };
 
 struct Pipeline {
   int fd;
-  off_t offset;
+  off_t offset, end;
   Decoder *decoder;
   Span input;
   Fault fault;
@@ -35,7 +35,8 @@ static bool fill(Pipeline *p, Span *chunk) {
   chunk->position = 0;
   while (chunk->position < chunk->size) {
     if (p->input.position == p->input.size) {
-      ssize_t count = pread(p->fd, p->input_bytes, INPUT_SIZE, p->offset);
+      off_t left = p->end - p->offset;
+      ssize_t count = pread(p->fd, p->input_bytes, left < INPUT_SIZE ? (size_t)left : INPUT_SIZE, p->offset);
       if (count < 0) {
         p->fault = (Fault){"UNREADABLE", strerror(errno)};
         return false;
@@ -76,7 +77,7 @@ static void *work(void *pipeline) {
   return NULL;
 }
 
-Pipeline *pipeline_start(int fd, off_t offset, Format format) {
+Pipeline *pipeline_start(int fd, off_t offset, off_t size, Format format) {
   Pipeline *p = allocate_pages(sizeof *p);
   if (!p) return NULL;
   memset(p, 0, offsetof(Pipeline, input_bytes));
@@ -86,6 +87,7 @@ Pipeline *pipeline_start(int fd, off_t offset, Format format) {
   }
   p->fd = fd;
   p->offset = offset;
+  p->end = offset + size;
   for (int i = 0; i < CHUNK_COUNT; i++) p->chunks[i] = (Span){p->chunk_bytes[i], CHUNK_SIZE, 0};
   pthread_mutex_init(&p->mutex, NULL);
   pthread_cond_init(&p->changed, NULL);

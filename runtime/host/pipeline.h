@@ -6,7 +6,7 @@
 
 typedef struct Pipeline Pipeline;
 
-Pipeline *pipeline_start(int fd, off_t offset, Format format);
+Pipeline *pipeline_start(int fd, off_t offset, off_t size, Format format);
 /* The chunk stays valid until the next call. NULL at the end, where `fault` says if it was a bad one:
  * the decoder's fault, TRUNCATED or UNREADABLE. */
 const Span *pipeline_next(Pipeline *pipeline, Fault *fault);

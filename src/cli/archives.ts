@@ -2,7 +2,7 @@
 import type { Bytes } from "../release/bytes";
 import { fail } from "../release/failure";
 import { withFile } from "../release/file-system";
-import { DEMARCATION, type Payload, payloadAfter, payloadAt } from "../release/jede";
+import { DEMARCATION, type Payload, payloadAfter, payloadAt, STRIPPED } from "../release/jede";
 import { platformOf, readOpenNativeFile } from "../release/native-file";
 import { isTarget, type Target } from "../release/targets";
 import { unpack } from "../release/unpack";
@@ -58,7 +58,11 @@ export function unpackJede(path: Bytes, destination: Bytes): Jede {
   return reading(path, (fd) => {
     const launcherSize = find(fd, DEMARCATION);
     if (launcherSize < 0)
-      fail(`${path} is not a Jeringa executable: it holds no demarcation; make one with \`jeringa pack\``);
+      fail(
+        find(fd, LAUNCHER_MARK) >= 0
+          ? `${path} is a launcher with no demarcation, and so no release. If it had one: ${STRIPPED}`
+          : `${path} is not a Jeringa executable: it holds no demarcation; make one with \`jeringa pack\``,
+      );
     const payload = payloadAfter(fs, fd, launcherSize) ?? fail(`${path} has no release after its demarcation`);
     unpackPayload(fd, payload, destination);
     const mark = find(fd, LAUNCHER_MARK);

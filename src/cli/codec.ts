@@ -44,7 +44,7 @@ function messageAt(codec: Exports, address: number): string {
   return memory.toString("latin1", address, memory.indexOf(0, address));
 }
 
-export function decompress(fd: number, { offset, compression }: Payload): ChunkSource {
+export function decompress(fd: number, { offset, size, compression }: Payload): ChunkSource {
   const codec = instantiate();
   if (!codec.startDecoder(COMPRESSIONS.indexOf(compression))) throw new Error("the decoder is out of memory");
   let position = offset;
@@ -52,7 +52,7 @@ export function decompress(fd: number, { offset, compression }: Payload): ChunkS
     for (;;) {
       let atEnd = false;
       if (codec.inputLeft() === 0) {
-        const count = readSync(fd, inputOf(codec), { position });
+        const count = readSync(fd, inputOf(codec).subarray(0, offset + size - position), { position });
         codec.setInputSize(count);
         position += count;
         atEnd = count === 0;

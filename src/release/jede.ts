@@ -1,7 +1,9 @@
 // A JEDE:  | launcher | SPLIT_ x 42 | LF or CRLF, if an editor added one | tarball to the end |
+// `strip` moves the launcher's section table to after the tarball (payload-section.ts).
 import type { Bytes } from "./bytes";
 import { fail } from "./failure";
 import type { FileSystem } from "./file-system";
+import { findPayloadSection } from "./payload-section";
 
 /** Built at run time, because the launcher must not hold the sequence that it looks for. */
 export const DEMARCATION: Bytes = "SPLIT_".repeat(42);
@@ -35,15 +37,19 @@ function compressionOf(head: Bytes): Compression {
   return "none";
 }
 
-/** Describes the tarball that starts at `offset` and runs to the end of the file. */
-export function payloadAt(fs: FileSystem, fd: number, offset: number): Payload {
-  return { offset, size: fs.fstat(fd).size - offset, compression: compressionOf(fs.read(fd, offset, HEAD_SIZE)) };
+export const STRIPPED =
+  "`strip`, which deb and rpm builds run, cuts it off a file made by `cat` or by Jeringa 0.1; what `jeringa pack` writes survives that";
+
+export function payloadAt(fs: FileSystem, fd: number, offset: number, end = fs.fstat(fd).size): Payload {
+  return { offset, size: end - offset, compression: compressionOf(fs.read(fd, offset, HEAD_SIZE)) };
 }
 
 /** `demarcation` is where the first one starts. Null when nothing follows it. */
 export function payloadAfter(fs: FileSystem, fd: number, demarcation: number): Payload | null {
   const end = demarcation + DEMARCATION.length;
   const newline = /^\r?\n/.exec(fs.read(fd, end, 2))?.[0] ?? "";
-  const payload = payloadAt(fs, fd, end + newline.length);
+  const section = findPayloadSection((position, length) => fs.read(fd, position, length));
+  const isStripped = section?.offset === demarcation && section.recordedAt > demarcation;
+  const payload = payloadAt(fs, fd, end + newline.length, isStripped ? demarcation + section.size : undefined);
   return payload.size > 0 ? payload : null;
 }

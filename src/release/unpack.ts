@@ -22,7 +22,7 @@ export type EntryListener = (kind: EntryKind, path: Bytes) => void;
 
 const ENTRIES_BEFORE_CHECK = 20_000;
 const MAX_PATH_LENGTH = 4096;
-const MAX_DEPTH = 1024;
+const MAX_DEPTH = 2000;
 const REPACK = "repack the release without it";
 
 export function withReader<T>(archive: Archive, use: (reader: TarReader) => T): T {
@@ -58,7 +58,7 @@ function checkLength({ name, linkname }: TarHeader): void {
   if (name.length > MAX_PATH_LENGTH || (linkname?.length ?? 0) > MAX_PATH_LENGTH)
     fail(`the release holds a path of more than 4096 bytes, ${abridged(name)}; ${REPACK}`);
   if (segments(name).length > MAX_DEPTH)
-    fail(`the release holds a path more than 1,024 levels deep, which is the limit: ${abridged(name)}; ${REPACK}`);
+    fail(`the release holds a path more than 2,000 levels deep, which is the limit: ${abridged(name)}; ${REPACK}`);
 }
 
 class Unpacker {

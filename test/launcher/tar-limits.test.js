@@ -30,7 +30,7 @@ async function expectBothRefuse(payload, message) {
 
 describe("paths", () => {
   it.each([
-    ["more than 1,024 levels deep", nested(1025)],
+    ["more than 2,000 levels deep", nested(2001)],
     ["more than 4096 bytes", nested(100_000)],
     ["too long for the file system", "n".repeat(1000)],
     ["too long for the file system", Array(20).fill("n".repeat(203)).join("/")],
@@ -38,12 +38,12 @@ describe("paths", () => {
     await expectBothRefuse(archiveOf(named(path)), message);
   });
 
-  it("1,024 levels deep are extracted, uninstalled, and removed after a refusal", async () => {
-    const app = appFrom(archiveOf(named(nested(1024))));
-    expect(readFileSync(join(await app.root(), nested(1024)), "utf8")).toBe("content");
+  it("1,900 levels deep are extracted, uninstalled, and removed after a refusal", async () => {
+    const app = appFrom(archiveOf(named(nested(1900))));
+    expect(readFileSync(join(await app.root(), nested(1900)), "utf8")).toBe("content");
     await app.output(["--uninstall", "--"]);
     expect(tree(app.working)).toEqual([]);
-    await expectBothRefuse(archiveOf(named(nested(1024)), named(nested(1025))), "more than 1,024 levels deep");
+    await expectBothRefuse(archiveOf(named(nested(1900)), named(nested(2001))), "more than 2,000 levels deep");
   });
 
   it("that are links in a loop count as absent", async () => {

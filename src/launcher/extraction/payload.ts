@@ -1,13 +1,19 @@
 import { fail } from "../../release/failure";
-import { COMPRESSIONS, DEMARCATION, type Payload, payloadAfter } from "../../release/jede";
+import { COMPRESSIONS, DEMARCATION, type Payload, payloadAfter, STRIPPED } from "../../release/jede";
 import { MAX_TEXT_SIZE } from "../../release/limits";
 import { parseSettings, SETTINGS_FILE } from "../../release/settings";
 import { type Archive, innerPath, withReader } from "../../release/unpack";
 import { host } from "../host/host";
+import { program } from "../host/report";
 import type { OwnFile } from "../invocation/own-file";
 
 export function findPayload({ fd }: OwnFile): Payload {
   const demarcation = host.find(fd, DEMARCATION);
+  // Under another name than the launcher's own, it has had a release.
+  if (demarcation < 0 && program !== "jeringa")
+    fail(
+      `this file has no release attached (it holds no demarcation), most likely because it was stripped: ${STRIPPED}`,
+    );
   return (
     (demarcation < 0 ? null : payloadAfter(host, fd, demarcation)) ??
     fail(
@@ -22,7 +28,7 @@ export function archiveOf({ fd }: OwnFile, { offset, size, compression }: Payloa
     size,
     fromArray: host.fromArray,
     open() {
-      const stream = host.openStream(fd, offset, COMPRESSIONS.indexOf(compression));
+      const stream = host.openStream(fd, offset, size, COMPRESSIONS.indexOf(compression));
       return { next: () => host.nextChunk(stream), close: () => host.closeStream(stream) };
     },
   };

@@ -84,7 +84,7 @@ export interface Host extends FileSystem {
   /** The offset of the first `needle` in the file, or -1. */
   find(fd: number, needle: Bytes): number;
   /** `compression` is an index into COMPRESSIONS. */
-  openStream(fd: number, offset: number, compression: number): number;
+  openStream(fd: number, offset: number, size: number, compression: number): number;
   /** Valid until the next call. Null at the end; throws one of the decoder's codes at a bad one. */
   nextChunk(stream: number): Uint8Array | null;
   closeStream(stream: number): void;
