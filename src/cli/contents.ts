@@ -2,9 +2,10 @@
 import { posix } from "node:path";
 import type { Bytes } from "../release/bytes";
 import { type Described, describeRelease } from "../release/describe";
+import { guarded, type ReadAt } from "../release/elf";
 import { fail } from "../release/failure";
-import { readFile } from "../release/file-system";
-import { type NativeFile, parseNativeFile, readNativeFile } from "../release/native-file";
+import { readFile, withFile } from "../release/file-system";
+import { type NativeFile, parseNativeFile } from "../release/native-file";
 import { dirname, join } from "../release/paths";
 import { isMacClutter } from "../release/unpack";
 import { fs, realpath } from "./file-system";
@@ -28,10 +29,18 @@ export function contentOf(file: FileEntry): Bytes {
   return "data" in file ? file.data : (readFile(fs, file.source) ?? fail(`${file.source} was removed meanwhile`));
 }
 
+/** Lets `use` read parts of a file that may be too large to read whole. */
+export function reading<T>(file: FileEntry, use: (readAt: ReadAt) => T): T {
+  if ("data" in file) return use(guarded((at, length) => file.data.slice(at, at + length)));
+  const result = withFile(fs, file.source, (fd) => ({ value: use(guarded((at, length) => fs.read(fd, at, length))) }));
+  return (result ?? fail(`${file.source} was removed meanwhile`)).value;
+}
+
+const parsed = new WeakMap<FileEntry, NativeFile | null>();
+
 export function nativeOf(file: FileEntry): NativeFile | null {
-  return "data" in file
-    ? parseNativeFile((at, length) => file.data.slice(at, at + length))
-    : readNativeFile(fs, file.source);
+  if (!parsed.has(file)) parsed.set(file, reading(file, parseNativeFile));
+  return parsed.get(file) ?? null;
 }
 
 export class Contents {

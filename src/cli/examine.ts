@@ -25,10 +25,11 @@ function needsOf(contents: Contents, target: string | null): Inspection["needs"]
     .flatMap(([, { needed }]) => needed)
     .filter((name) => missing(name) && name !== basename(loader ?? ""));
   const glibcVersions = files
-    .flatMap(([, file]) => file.symbolVersions)
+    .flatMap(([, file]) => file.versionsNeeded.flatMap(({ versions }) => versions))
     .flatMap((name) => /^GLIBC_([\d.]+)$/.exec(name)?.[1] ?? []);
   // Packed relocations are asked for by name; they came with 2.36.
-  if (files.some(([, file]) => file.symbolVersions.includes("GLIBC_ABI_DT_RELR"))) glibcVersions.push("2.36");
+  if (files.some(([, file]) => file.versionsNeeded.flatMap(({ versions }) => versions).includes("GLIBC_ABI_DT_RELR")))
+    glibcVersions.push("2.36");
   return {
     loader: loader && toText(loader),
     sharedLibraries: [...new Set(libraries)].sort().map(toText),

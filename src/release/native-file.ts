@@ -1,5 +1,6 @@
 // What a native program or library is for and what it needs, read from its headers.
 import { type Bytes, bigEndian, littleEndian } from "./bytes";
+import { DYNAMIC, Elf, guarded, type ReadAt, type VersionNeed } from "./elf";
 import { type FileSystem, withFile } from "./file-system";
 
 export interface NativeFile {
@@ -10,14 +11,20 @@ export interface NativeFile {
   /** The dynamic loader of an ELF program. */
   interpreter: Bytes | null;
   soname: Bytes | null;
+  /** DT_NEEDED, and DT_FILTER, which a loader treats alike. */
   needed: Bytes[];
-  /** DT_RUNPATH or DT_RPATH, with $ORIGIN unexpanded. */
-  searchPath: Bytes[];
+  /** DT_AUXILIARY: libraries that are loaded if they are found. */
+  auxiliary: Bytes[];
+  /** With $ORIGIN and the like unexpanded. Empty beside a DT_RUNPATH, which overrides it. */
+  rpath: Bytes[];
+  /** Null without the entry; even an empty one turns off the DT_RPATH of whatever loaded the file. */
+  runpath: Bytes[] | null;
+  /** Linked with -z nodefaultlib. */
+  shunsSystemDirectories: boolean;
   /** The symbol versions that it asks of its libraries, such as "GLIBC_2.34". */
-  symbolVersions: Bytes[];
+  versionsNeeded: VersionNeed[];
+  versionsDefined: Bytes[];
 }
-
-type ReadAt = (position: number, length: number) => Bytes;
 
 const ELF_CPUS: Record<number, string> = {
   3: "x86",
@@ -30,75 +37,52 @@ const ELF_CPUS: Record<number, string> = {
   243: "riscv64",
 };
 const MACH_CPUS: Record<number, string> = { 16777223: "x64", 16777228: "arm64" };
-const SEGMENT = { load: 1, dynamic: 2, interpreter: 3 };
-const DYNAMIC = { end: 0, needed: 1, strings: 5, soname: 14, rpath: 15, runpath: 29, versionsNeeded: 0x6ffffffe };
-const MAX_TABLE_SIZE = 65536;
+const NODEFLIB = 0x800;
 
 function bare(system: NativeFile["system"], cpus: string[]): NativeFile {
-  return { system, cpus, interpreter: null, soname: null, needed: [], searchPath: [], symbolVersions: [] };
-}
-
-/** Elf64_Verneed is {u16, u16 count, u32 file, u32 first, u32 next}; Elf64_Vernaux {u32, u16, u16, u32 name, u32 next}. */
-function versionNameOffsets(table: Bytes): number[] {
-  const offsets: number[] = [];
-  const chain = (start: number, visit: (at: number) => void): void => {
-    for (let at = start, step = 1; step > 0 && at + 16 <= table.length; at += step) {
-      visit(at);
-      step = littleEndian(table, at + 12, 4);
-    }
+  return {
+    system,
+    cpus,
+    interpreter: null,
+    soname: null,
+    needed: [],
+    auxiliary: [],
+    rpath: [],
+    runpath: null,
+    shunsSystemDirectories: false,
+    versionsNeeded: [],
+    versionsDefined: [],
   };
-  chain(0, (library) =>
-    chain(library + littleEndian(table, library + 8, 4), (at) => offsets.push(littleEndian(table, at + 8, 4))),
-  );
-  return offsets;
 }
 
 function readElf(header: Bytes, readAt: ReadAt): NativeFile {
   const isLittle = header[5] === "\x01";
   const machine = (isLittle ? littleEndian : bigEndian)(header, 18, 2);
-  const file = bare("linux", [ELF_CPUS[machine] ?? `ELF machine ${machine}`]);
-  // Every target is 64-bit and little-endian; of any other file, the CPU says enough.
-  if (header[4] !== "\x02" || !isLittle) return file;
+  const cpu = ELF_CPUS[machine] ?? `ELF machine ${machine}`;
+  // Every target is 64-bit and little-endian; of any other file, the CPU says enough. x32 shares x64's number.
+  if (header[4] !== "\x02" || !isLittle)
+    return bare("linux", [cpu === "x64" || cpu === "arm64" ? `${cpu} (${isLittle ? "32-bit" : "big-endian"})` : cpu]);
 
-  const stringAt = (position: number): Bytes => readAt(position, 4096).split("\0", 1)[0] ?? "";
-  const entrySize = Math.max(56, littleEndian(header, 54, 2));
-  const table = readAt(littleEndian(header, 32, 8), Math.min(MAX_TABLE_SIZE, entrySize * littleEndian(header, 56, 2)));
-  const segments: { type: number; offset: number; address: number; size: number }[] = [];
-  for (let at = 0; at + entrySize <= table.length; at += entrySize) {
-    const field = (offset: number): number => littleEndian(table, at + offset, 8);
-    segments.push({ type: littleEndian(table, at, 4), offset: field(8), address: field(16), size: field(32) });
-  }
-  const positionOf = (address: number): number => {
-    const load = segments.find((s) => s.type === SEGMENT.load && address >= s.address && address < s.address + s.size);
-    return load ? address - load.address + load.offset : Number.NaN;
+  const elf = new Elf(header, readAt);
+  const [rpath, runpath] = [DYNAMIC.rpath, DYNAMIC.runpath].map((tag) => elf.names(tag).at(-1));
+  const directories = (list: Bytes = ""): Bytes[] => (list === "" ? [] : list.split(":"));
+  return {
+    system: "linux",
+    cpus: [cpu],
+    interpreter: elf.interpreter(),
+    soname: elf.names(DYNAMIC.soname)[0] || null,
+    needed: elf.names(DYNAMIC.needed, DYNAMIC.filter).filter(Boolean),
+    auxiliary: elf.names(DYNAMIC.auxiliary).filter(Boolean),
+    rpath: runpath === undefined ? directories(rpath) : [],
+    runpath: runpath === undefined ? null : directories(runpath),
+    shunsSystemDirectories: (elf.value(DYNAMIC.flags) & NODEFLIB) !== 0,
+    versionsNeeded: elf.versionsNeeded(),
+    versionsDefined: elf.versionsDefined(),
   };
-
-  const interpreter = segments.find(({ type }) => type === SEGMENT.interpreter);
-  if (interpreter) file.interpreter = stringAt(interpreter.offset);
-  const dynamic = segments.find(({ type }) => type === SEGMENT.dynamic);
-  const entries = dynamic ? readAt(dynamic.offset, Math.min(MAX_TABLE_SIZE, dynamic.size)) : "";
-  const values = new Map<number, number[]>();
-  for (let at = 0; at + 16 <= entries.length; at += 16) {
-    const tag = littleEndian(entries, at, 8);
-    if (tag === DYNAMIC.end) break;
-    values.set(tag, [...(values.get(tag) ?? []), littleEndian(entries, at + 8, 8)]);
-  }
-  const strings = positionOf(values.get(DYNAMIC.strings)?.[0] ?? Number.NaN);
-  const namesAt = (offsets: number[] = []): Bytes[] =>
-    offsets.map((offset) => stringAt(strings + offset)).filter(Boolean);
-  file.needed = namesAt(values.get(DYNAMIC.needed));
-  file.soname = namesAt(values.get(DYNAMIC.soname))[0] ?? null;
-  file.searchPath = namesAt(values.get(DYNAMIC.runpath) ?? values.get(DYNAMIC.rpath)).flatMap((list) =>
-    list.split(":"),
-  );
-  const versions = positionOf(values.get(DYNAMIC.versionsNeeded)?.[0] ?? Number.NaN);
-  file.symbolVersions = namesAt(versionNameOffsets(readAt(versions, 8192)));
-  return file;
 }
 
 export function parseNativeFile(read: ReadAt): NativeFile | null {
-  const readAt: ReadAt = (position, length) =>
-    Number.isSafeInteger(position) && position < 2 ** 48 ? read(position, length) : "";
+  const readAt = guarded(read);
   const header = readAt(0, 128);
   if (header.length < 64) return null;
   if (header.startsWith("\x7fELF")) return readElf(header, readAt);

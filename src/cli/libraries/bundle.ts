@@ -39,7 +39,7 @@ class Bundle {
   ) {}
 
   addNeedsOf(user: User): void {
-    const searchPath = user.native.searchPath.map((directory) =>
+    const searchPath = (user.native.runpath ?? user.native.rpath).map((directory) =>
       directory.replace(ORIGIN, () => dirname(user.path) || "."),
     );
     for (const name of user.native.needed) {
