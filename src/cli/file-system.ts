@@ -71,6 +71,8 @@ export const rename = (from: Bytes, to: Bytes): void => at(to, (p) => node.renam
 export const makeDirectories = (path: Bytes): void => at(path, (p) => void node.mkdirSync(p, { recursive: true }));
 export const remove = (path: Bytes): void => at(path, (p) => node.rmSync(p, { recursive: true, force: true }));
 
+export const environmentVariable = (name: string): Bytes => toBytes(process.env[name] ?? "");
+
 /** A private directory that is gone afterwards, even if the process exits meanwhile. */
 export async function withTemporaryDirectory<T>(
   use: (directory: Bytes) => T | Promise<T>,

@@ -9,8 +9,7 @@ import type { Target } from "../../release/targets";
 import type { BundledLibrary } from "../api-types";
 import { readProgram } from "../assets";
 import { ertsDirectoryOf } from "../checks";
-import { type Contents, contentOf, type FileEntry, fileFrom, fileOf, nativeOf } from "../contents";
-import { fs } from "../file-system";
+import { type Contents, contentOf, type FileEntry, fileOf, nativeOf } from "../contents";
 import { namesOpenedByErts } from "./opened-by-erts";
 import { Sysroot } from "./sysroot";
 import { type Loader, routeThroughLoader } from "./trampoline";
@@ -53,15 +52,21 @@ class Bundle {
 
   addByName(name: Bytes, searchPath: Bytes[] = []): boolean {
     if (name.includes("/")) return false;
-    const directories = [...searchPath.filter((directory) => directory.startsWith("/")), ...this.sysroot.directories];
+    const triple = `${this.target.endsWith("x64") ? "x86_64" : "aarch64"}-linux-gnu`;
+    const directories = [
+      ...searchPath.filter((directory) => directory.startsWith("/")),
+      ...[...this.sysroot.libraryPath, ...this.sysroot.configured].filter((directory) => directory.startsWith("/")),
+      ...[`/lib/${triple}`, `/usr/lib/${triple}`, "/lib64", "/usr/lib64", "/lib", "/usr/local/lib", "/usr/lib"],
+    ];
     return directories.some((directory) => this.add(name, `${directory}/${name}`));
   }
 
   /** False if the sysroot has nothing for the target at `path`. */
   add(name: Bytes, path: Bytes): boolean {
     if (this.libraries.has(name)) return true;
-    const source = this.sysroot.locate(path);
-    const file = source !== null && fs.stat(source)?.kind === "file" ? fileFrom(source) : null;
+    const real = this.sysroot.realPath(path);
+    const file = real === null ? null : this.sysroot.fileAt(real);
+    const source = file && "source" in file ? file.source : null;
     const native = file && nativeOf(file);
     if (!file || !native || !runsOn(native, this.target)) return false;
     this.libraries.set(name, { name: toText(name), source: toText(source ?? ""), size: file.size });

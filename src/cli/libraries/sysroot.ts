@@ -1,82 +1,100 @@
-// Finds libraries in a root file system as its dynamic loader would, by reading alone.
+// The root file system that libraries are taken from, and what it tells its dynamic loader. It is only ever read.
 import type { Bytes } from "../../release/bytes";
-import { fail } from "../../release/failure";
+import { fail, tolerating } from "../../release/failure";
 import { readFile } from "../../release/file-system";
-import { basename, dirname, segments } from "../../release/paths";
+import { dirname, join, segments } from "../../release/paths";
 import type { Target } from "../../release/targets";
-import { fs, readlink, realpath } from "../file-system";
+import { type FileEntry, fileFrom } from "../contents";
+import { environmentVariable, fs, readlink, realpath } from "../file-system";
+import { parseLdCache } from "./ld-cache";
+import { followLinks, type Tree } from "./links";
 
-const MAX_LINK_HOPS = 40;
 const MAX_INCLUDE_DEPTH = 8;
+
+function globToRegExp(pattern: Bytes): RegExp {
+  const source = pattern.replace(/\[(!?)(\w-\w|\w)+\]|\W/g, (piece) => {
+    if (piece.length > 1) return piece.replace("!", "^").replace(/(\w)-(\w)/g, (all, a, b) => (a <= b ? all : ""));
+    return piece === "*" ? ".*" : piece === "?" ? "." : `\\${piece}`;
+  });
+  return new RegExp(`^${pattern.startsWith(".") ? "" : "(?!\\.)"}${source}$`, "s");
+}
 
 export class Sysroot {
   private readonly root: Bytes;
-  /** Where libraries are looked for, as the root's own programs would name them. */
-  readonly directories: Bytes[];
+  private readonly tree: Tree;
+  private readonly files = new Map<Bytes, FileEntry | null>();
+  /** This machine's LD_LIBRARY_PATH, which means nothing in another root. */
+  readonly libraryPath: Bytes[];
+  /** Null where ldconfig has never run, as among unpacked packages. */
+  readonly cache: Map<Bytes, Bytes> | null;
+  /** The directories that ldconfig would make the cache from. */
+  readonly configured: Bytes[];
 
-  /** Without a `directory`, this machine, with its LD_LIBRARY_PATH. */
+  /** Without a `directory`, this machine. */
   constructor(directory: Bytes | null, target: Target) {
     const real = realpath(directory ?? "/");
     if (real === null || fs.stat(real)?.kind !== "directory") fail(`--sysroot ${directory} is not a directory`);
     this.root = real === "/" ? "" : real;
-    const triple = `${target.endsWith("x64") ? "x86_64" : "aarch64"}-linux-gnu`;
-    const fromEnvironment =
-      directory === null
-        ? Buffer.from(process.env.LD_LIBRARY_PATH ?? "")
-            .toString("latin1")
-            .split(":")
-        : [];
-    this.directories = [
-      ...fromEnvironment.filter((path) => path.startsWith("/")),
-      ...this.configured("/etc/ld.so.conf", 0),
-      ...[`/lib/${triple}`, `/usr/lib/${triple}`, "/lib64", "/usr/lib64", "/lib", "/usr/local/lib", "/usr/lib"],
-    ];
+    this.tree = { isRoot: true, at: (path) => this.entryAt(`${this.root}/${path}`) };
+    this.libraryPath = directory === null ? environmentVariable("LD_LIBRARY_PATH").split(/[:;]/) : [];
+    this.cache = parseLdCache(this.read("/etc/ld.so.cache") ?? "", target.slice("linux-".length));
+    this.configured = this.directoriesIn("/etc/ld.so.conf", 0);
   }
 
-  /** The path on this machine, or null. An absolute link leads to the top of the root, not of this machine. */
-  locate(path: Bytes): Bytes | null {
-    let reached: Bytes[] = [];
-    const ahead = segments(path);
-    for (let name = ahead.shift(), hops = 0; name !== undefined; name = ahead.shift()) {
-      if (name === "..") {
-        reached.pop();
-        continue;
-      }
-      const here = [this.root, ...reached, name].join("/");
-      const kind = fs.lstat(here)?.kind;
-      if (kind === undefined || hops > MAX_LINK_HOPS) return null;
-      if (kind === "symlink") {
-        const target = readlink(here);
-        if (target.startsWith("/")) reached = [];
-        ahead.unshift(...segments(target));
-        hops++;
-      } else {
-        reached.push(name);
-      }
-    }
-    return [this.root, ...reached].join("/") || "/";
+  /** As the root's own programs would find it: an absolute link leads to the top of the root, not of this machine. */
+  realPath(path: Bytes): Bytes | null {
+    const reached = followLinks(this.tree, path);
+    return reached === null ? null : `/${reached}`;
+  }
+
+  /** `real` is from `realPath`. */
+  fileAt(real: Bytes): FileEntry | null {
+    const source = this.root + real;
+    if (!this.files.has(real)) this.files.set(real, fs.stat(source)?.kind === "file" ? fileFrom(source) : null);
+    return this.files.get(real) ?? null;
+  }
+
+  read(path: Bytes): Bytes | null {
+    const real = this.realPath(path);
+    return real !== null && this.fileAt(real) ? readFile(fs, this.root + real) : null;
   }
 
   list(directory: Bytes): Bytes[] {
-    const located = this.locate(directory);
-    return located === null ? [] : fs.list(located);
+    const real = this.realPath(directory);
+    return real === null ? [] : fs.list(this.root + real);
   }
 
-  private configured(path: Bytes, depth: number): Bytes[] {
-    const located = depth > MAX_INCLUDE_DEPTH ? null : this.locate(path);
-    const lines = (located === null ? "" : (readFile(fs, located) ?? ""))
-      .split("\n")
-      .map((line) => line.replace(/#.*/, "").trim());
-    return lines.flatMap((line) => {
-      const pattern = /^include\s+(.*)/.exec(line)?.[1];
-      if (pattern === undefined) return line.startsWith("/") ? [line] : [];
-      const directory = dirname(pattern.startsWith("/") ? pattern : `${dirname(path)}/${pattern}`);
-      const [before = "", after] = basename(pattern).split("*");
-      const matches = (name: Bytes): boolean =>
-        after === undefined ? name === before : name.startsWith(before) && name.endsWith(after);
-      return this.list(directory).flatMap((name) =>
-        matches(name) ? this.configured(`${directory}/${name}`, depth + 1) : [],
-      );
+  /** A loader passes over a directory that it may not search. */
+  private entryAt(path: Bytes): Bytes | true | null {
+    let kind: string | undefined;
+    tolerating(["EACCES", "ENAMETOOLONG"], () => {
+      kind = fs.lstat(path)?.kind;
+    });
+    return kind === undefined ? null : kind === "symlink" ? readlink(path) : true;
+  }
+
+  private glob(pattern: Bytes): Bytes[] {
+    return segments(pattern).reduce(
+      (directories, part) =>
+        directories.flatMap((directory) => {
+          const names = /[*?[]/.test(part)
+            ? this.list(directory).filter((name) => globToRegExp(part).test(name))
+            : [part];
+          return names.map((name) => join(directory, name));
+        }),
+      ["/"],
+    );
+  }
+
+  private directoriesIn(path: Bytes, depth: number): Bytes[] {
+    const lines = (depth > MAX_INCLUDE_DEPTH ? "" : (this.read(path) ?? "")).split("\n");
+    return lines.flatMap((commented) => {
+      const line = commented.replace(/#.*/, "").trim();
+      const [keyword, ...patterns] = line.split(/[ \t]+/);
+      if (keyword !== "include") return line.startsWith("/") ? [line] : [];
+      return patterns
+        .flatMap((pattern) => this.glob(pattern.startsWith("/") ? pattern : `${dirname(path)}/${pattern}`))
+        .flatMap((included) => this.directoriesIn(included, depth + 1));
     });
   }
 }
