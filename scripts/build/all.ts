@@ -9,10 +9,9 @@ async function buildTarget(target: Target): Promise<void> {
   await buildLauncher(target, `${directory}/jeringa`);
   if (target === HOST_TARGET) installProgram(`${directory}/jeringa`, "jeringa");
   if (!target.startsWith("linux")) return;
-  installProgram(
-    await buildProgram(target, "trampoline", [ownUnit("bundled/trampoline.c")]),
-    `${directory}/trampoline`,
-  );
+  // Position-independent, since it shares its address space with programs that are not.
+  const units = ["trampoline.c", "handover.c"].map((name) => ownUnit(`bundled/${name}`, ["-fPIC"]));
+  installProgram(await buildProgram(target, "trampoline", units, ["-static", "-pie"]), `${directory}/trampoline`);
   const shared = [
     "-shared",
     "-nostdlib",

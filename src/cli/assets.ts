@@ -1,5 +1,6 @@
 // The built files that the package carries beside its JavaScript.
 import { existsSync, readFileSync } from "node:fs";
+import type { Bytes } from "../release/bytes";
 import { fail } from "../release/failure";
 import { isTarget, TARGETS, type Target } from "../release/targets";
 
@@ -19,6 +20,10 @@ export function readProgram(target: Target, name: "jeringa" | "trampoline" | "no
   fail(
     `this copy of Jeringa was built without the ${target} launcher; install the package from \`npm pack\`, or run \`npm run build -- --all\``,
   );
+}
+
+export function programBytes(target: Target, name: "trampoline" | "no-systemd.so"): Bytes {
+  return readProgram(target, name).toString("latin1");
 }
 
 function ownCLibrary(): Machine["cLibrary"] {

@@ -12,7 +12,7 @@ import { ertsDirectoryOf } from "../checks";
 import { type Contents, contentOf, type FileEntry, fileOf, nativeOf } from "../contents";
 import { namesOpenedByErts } from "./opened-by-erts";
 import { Sysroot } from "./sysroot";
-import { type Loader, routeThroughLoader } from "./trampoline";
+import { routeThroughLoader } from "./trampoline";
 
 /** glibc opens these by name as it runs: name services (built in since 2.34), and the unwinder that ends threads. */
 const OPENED_BY_GLIBC = ["libnss_files.so.2", "libnss_dns.so.2", "libgcc_s.so.1"];
@@ -154,11 +154,15 @@ export function bundleLibraries(contents: Contents, target: Target, sysrootDirec
 
   for (const { path, native } of programs) {
     const name = basename(native.interpreter ?? "");
-    const loader: Loader = {
-      name,
-      knowsArgv0: contents.read(`${LIBRARY_DIRECTORY}/${name}`)?.includes("--argv0") ?? false,
-    };
-    routeThroughLoader(contents, target, path, contents.entries.get(path) as FileEntry, loader);
+    const route = { loader: `${LIBRARY_DIRECTORY}/${name}`, libraries: LIBRARY_DIRECTORY };
+    const file = contents.entries.get(path) as FileEntry;
+    routeThroughLoader(
+      contents,
+      target,
+      { path, file, native },
+      route,
+      contents.read(route.loader)?.includes("--argv0") ?? false,
+    );
   }
   return [...bundle.libraries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
 }
