@@ -83,7 +83,7 @@ async function packDirectory(
   );
   if (problems.length > 0) fail(problems.join("\n"));
   const sysroot = options.sysroot === undefined ? null : toBytes(options.sysroot);
-  const bundledLibraries = options.bundleLibs ? bundleLibraries(contents, machine.target, sysroot) : [];
+  const bundled = options.bundleLibs ? bundleLibraries(contents, machine.target, sysroot) : null;
 
   const total = contents.size();
   if (total > MAX_BYTES || contents.entries.size > MAX_ENTRIES)
@@ -105,8 +105,8 @@ async function packDirectory(
     compression,
     level: compression === "none" ? null : level,
     leftOut: leftOut.map(toText),
-    bundledLibraries,
-    warnings: warnings.map(toText),
+    bundledLibraries: bundled?.libraries ?? [],
+    warnings: [...warnings, ...(bundled?.warnings ?? [])].map(toText),
   };
 }
 
