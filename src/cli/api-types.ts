@@ -51,6 +51,14 @@ export interface BundledLibrary {
   size: number;
 }
 
+/** Something that a root with nothing but the executable does not have, and that bundling libraries does not bring. */
+export interface Lack {
+  /** A program ("/bin/sh", "df"), a library, or a symbol version ("version V_2 of libv.so.1"). */
+  what: string;
+  /** Applications, and files of the release. */
+  neededBy: string[];
+}
+
 export interface PackResult {
   output: string;
   size: number;
@@ -64,6 +72,8 @@ export interface PackResult {
   level: number | null;
   leftOut: string[];
   bundledLibraries: BundledLibrary[];
+  /** Where the libraries are bundled, each of these is a warning too. */
+  bareRootLacks: Lack[];
   warnings: string[];
 }
 
@@ -89,6 +99,7 @@ export interface Inspection {
   /** What ERTS opens as it runs, if the machine has it. Those that are bundled are in `bundledLibraries` instead. */
   optionalLibraries: string[];
   bundledLibraries: string[];
+  bareRootLacks: Lack[];
 }
 
 export interface Verification {

@@ -1,44 +1,23 @@
 // inspect, verify and unpack: they read a JEDE, and never run it.
 import { type Bytes, plainText, toText } from "../release/bytes";
-import { compareVersions } from "../release/erts";
 import { fail, isFailure } from "../release/failure";
-import { runsOn } from "../release/native-file";
-import { basename } from "../release/paths";
 import { ARGS_SCRIPT_FILE, formatEntryPoint, LIBRARY_DIRECTORY } from "../release/settings";
 import type { Inspection, Verification } from "./api-types";
 import { type Jede, unpackJede } from "./archives";
 import { checkRelease } from "./checks";
-import { type Contents, type Loaded, loadRelease } from "./contents";
+import { type Loaded, loadRelease } from "./contents";
 import { fs, makeDirectories, remove, rename, withTemporaryDirectory } from "./file-system";
+import { bareRootLacks } from "./libraries/bare-root";
+import { needsOf } from "./libraries/needs";
 import { namesOpenedByErts } from "./libraries/opened-by-erts";
 
 function withRelease<T>(path: Bytes, use: (jede: Jede, loaded: Loaded) => T): Promise<T> {
   return withTemporaryDirectory((directory) => use(unpackJede(path, directory), loadRelease(directory)));
 }
 
-function needsOf(contents: Contents, target: string | null): Inspection["needs"] {
-  const files = contents.nativeFiles().filter(([, file]) => target === null || runsOn(file, target));
-  const provided = new Set(files.flatMap(([path, { soname }]) => [basename(path), soname]));
-  const missing = (name: Bytes | null): name is Bytes => name !== null && !provided.has(basename(name));
-  const loader = files.map(([, { interpreter }]) => interpreter).find(missing) ?? null;
-  const libraries = files
-    .flatMap(([, { needed }]) => needed)
-    .filter((name) => missing(name) && name !== basename(loader ?? ""));
-  const glibcVersions = files
-    .flatMap(([, file]) => file.versionsNeeded.flatMap(({ versions }) => versions))
-    .flatMap((name) => /^GLIBC_([\d.]+)$/.exec(name)?.[1] ?? []);
-  // Packed relocations are asked for by name; they came with 2.36.
-  if (files.some(([, file]) => file.versionsNeeded.flatMap(({ versions }) => versions).includes("GLIBC_ABI_DT_RELR")))
-    glibcVersions.push("2.36");
-  return {
-    loader: loader && toText(loader),
-    sharedLibraries: [...new Set(libraries)].sort().map(toText),
-    glibc: missing("libc.so.6") ? (glibcVersions.sort(compareVersions).at(-1) ?? null) : null,
-  };
-}
-
 export function inspectJede(path: Bytes): Promise<Inspection> {
-  return withRelease(path, ({ size, launcherSize, target, payload }, { release, contents }) => {
+  return withRelease(path, ({ size, launcherSize, target, payload }, loaded) => {
+    const { release, contents } = loaded;
     const script = contents.read(ARGS_SCRIPT_FILE);
     const { bundledErts, settings } = release;
     return {
@@ -70,6 +49,7 @@ export function inspectJede(path: Bytes): Promise<Inspection> {
       bundledLibraries: contents
         .files(LIBRARY_DIRECTORY)
         .map(([library]) => toText(library.slice(LIBRARY_DIRECTORY.length + 1))),
+      bareRootLacks: bareRootLacks(loaded, target),
     };
   });
 }

@@ -1,5 +1,6 @@
 // What the commands show people.
 import type { Inspection, PackResult, Progress } from "./api-types";
+import { describeLack } from "./libraries/bare-root";
 
 function size(bytes: number): string {
   if (bytes < 1e6) return `${Math.ceil(bytes / 1e3)} kB`;
@@ -55,6 +56,7 @@ export function inspectionSummary(inspection: Inspection): string {
     ["needs glibc", needs.glibc ? `${needs.glibc} or later` : "no"],
     ...(optionalLibraries.length > 0 ? [["opens if present", optionalLibraries.join(", ")]] : []),
     ...(bundledLibraries.length > 0 ? [["bundled libraries", bundledLibraries.join(", ")]] : []),
+    ...inspection.bareRootLacks.map((lack) => ["a bare root lacks", describeLack(lack)]),
   ];
   const applications = inspection.applications
     .toSorted((a, b) => (b.size ?? 0) - (a.size ?? 0))

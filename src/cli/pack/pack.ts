@@ -4,6 +4,7 @@ import { COMPRESSIONS, type Compression, DEMARCATION } from "../../release/jede"
 import {
   ARGS_SCRIPT_FILE,
   ENTRY_POINT_FORMS,
+  LIBRARY_DIRECTORY,
   parseEntryPoint,
   parseSettingsObject,
   SETTING_NAMES,
@@ -16,6 +17,7 @@ import { type Machine, machineNamed, readProgram } from "../assets";
 import { checkRelease, ertsDirectoryOf } from "../checks";
 import { type Contents, contentOf, fileFrom, fileOf, loadRelease } from "../contents";
 import { fs, raw, realpath, withTemporaryDirectory } from "../file-system";
+import { bareRootLacks, describeLack } from "../libraries/bare-root";
 import { bundleLibraries } from "../libraries/bundle";
 import { tuneForQuickStart } from "./quick-start";
 import { replaceErts } from "./replace-erts";
@@ -84,6 +86,8 @@ async function packDirectory(
   if (problems.length > 0) fail(problems.join("\n"));
   const sysroot = options.sysroot === undefined ? null : toBytes(options.sysroot);
   const bundled = options.bundleLibs ? bundleLibraries(contents, machine.target, sysroot) : null;
+  const lacks = bareRootLacks(loaded, machine.target);
+  const lacksToTell = contents.entries.has(LIBRARY_DIRECTORY) ? lacks : [];
 
   const total = contents.size();
   if (total > MAX_BYTES || contents.entries.size > MAX_ENTRIES)
@@ -106,7 +110,11 @@ async function packDirectory(
     level: compression === "none" ? null : level,
     leftOut: leftOut.map(toText),
     bundledLibraries: bundled?.libraries ?? [],
-    warnings: [...warnings, ...(bundled?.warnings ?? [])].map(toText),
+    bareRootLacks: lacks,
+    warnings: [
+      ...[...warnings, ...(bundled?.warnings ?? [])].map(toText),
+      ...lacksToTell.map((lack) => `a bare root will lack ${describeLack(lack)}`),
+    ],
   };
 }
 
