@@ -9,6 +9,7 @@ import { host } from "../host/host";
 import { warn } from "../host/report";
 import { changed, type Environment, formatEnvironment } from "../invocation/environment";
 import type { Erts } from "./find";
+import type { Preload } from "./libraries";
 
 const BUNDLE = "pack the release with `jeringa pack --bundle-libs`";
 
@@ -53,19 +54,44 @@ function lacks(user: Bytes, missing: Bytes[]): Bytes {
   return `${user} needs ${missing.join(", ")}, which this machine lacks; install that, or ${BUNDLE}`;
 }
 
+/** A preloaded library can fail in more ways than the loader could foretell, so this tries it: -V prints and exits. */
+function refuseHarmfulPreloads(emulator: Bytes, environment: Environment, preloads: Preload[]): void {
+  const attempt = (sources: Bytes[]): Bytes => {
+    const unset = preloads.filter(({ source }) => !sources.includes(source)).map(({ source }) => [source, null]);
+    const variables = formatEnvironment(changed(environment, Object.fromEntries(unset)));
+    return host.capture([emulator, "-V"], variables, "", "merge").output;
+  };
+  const works = (output: Bytes): boolean => output.includes("emulator version");
+  const sources = preloads.map(({ source }) => source);
+  const output = attempt(sources);
+  if (works(output)) return;
+  const file = sources.find((source) => source.startsWith("/"));
+  const culprit = works(attempt([])) ? (sources.find((source) => !works(attempt([source]))) ?? sources[0]) : file;
+  if (culprit === undefined) return;
+  const complaint = output.split("\n", 1)[0]?.replace(/^.*?: /, "") || "it crashes";
+  const [what, remedy] =
+    culprit === file
+      ? [`a library in ${file}`, "take it out"]
+      : [`${culprit}=${environment.get(culprit)}`, `unset ${culprit}`];
+  fail(
+    `the Erlang runtime brings its own libraries, and cannot start with ${what} (${complaint}); ` +
+      `${remedy}, or pack the release without --bundle-libs`,
+  );
+}
+
 /** Fails if the bundled ERTS cannot run. Returns the machine's files that it depends on. */
-export function checkErts(extraction: Extraction, erts: Erts, environment: Environment): Bytes[] {
-  if (
-    extraction.directories.some((path) => path.endsWith(`/${LIBRARY_DIRECTORY}`)) &&
-    /[:;]/.test(extraction.directory)
-  ) {
+export function checkErts(extraction: Extraction, erts: Erts, environment: Environment, preloads: Preload[]): Bytes[] {
+  const emulator = `${erts.directory}/bin/beam.smp`;
+  const hasOwnLibraries = extraction.directories.some((path) => path.endsWith(`/${LIBRARY_DIRECTORY}`));
+  const special = hasOwnLibraries && /[:;]|\$\{?(ORIGIN|LIB|PLATFORM)\b/.exec(extraction.directory)?.[0];
+  if (special) {
     fail(
-      `cannot run from ${extraction.directory}: the bundled loader cannot take ':' or ';' in a path; choose another working directory`,
+      `cannot run from ${extraction.directory}: the bundled loader cannot take '${special}' in a path; choose another working directory`,
     );
   }
-  const emulator = `${erts.directory}/bin/beam.smp`;
   const file = readNativeFile(host, emulator);
   if (file) refuseForeign(emulator, file);
+  if (hasOwnLibraries && preloads.length > 0) refuseHarmfulPreloads(emulator, environment, preloads);
   const loader = file?.interpreter;
   if (!loader || !runsOn(file, host.target)) return [];
   const { found, missing } = resolveLibraries(loader, emulator, environment);
