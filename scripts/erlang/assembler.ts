@@ -1,7 +1,8 @@
 // Writes BEAM instructions, and the tables that they refer to, as a .beam file.
 import { deflateSync } from "node:zlib";
+import { type Bytes, toBigEndian } from "../../src/base/bytes";
+import { writeChunks } from "../../src/formats/beam-file";
 import { encodeTerm, type Term, VERSION } from "../../src/formats/etf";
-import type { Bytes } from "../../src/release/bytes";
 
 /** Numbers from OTP's genop.tab, which never change. These are the plainest instructions, known to OTP 22 and later. */
 // biome-ignore format: a table
@@ -28,18 +29,13 @@ export type Instruction = [Opcode, ...Operand[]];
 
 export const isOpcode = (name: string): name is Opcode => name in OPCODES;
 
-const words = (...values: number[]): Bytes =>
-  values.map((value) => Buffer.from(Uint32Array.of(value).buffer).reverse().toString("latin1")).join("");
+const words = (...values: number[]): Bytes => values.map((value) => toBigEndian(value, 4)).join("");
 
 /** The compact term encoding, for values that are not negative. */
 function compact(tag: number, value: number): Bytes {
   if (value < 16) return String.fromCharCode((value << 4) | tag);
   if (value < 2048) return String.fromCharCode(((value >> 3) & 0xe0) | 0x08 | tag, value & 0xff);
   return String.fromCharCode((2 << 5) | 0x18 | tag) + words(value);
-}
-
-function chunk(name: string, content: Bytes): Bytes {
-  return name + words(content.length) + content + "\0".repeat(-content.length & 3);
 }
 
 /** Numbers its rows from 0, in the order of their first use. */
@@ -89,15 +85,14 @@ export class Assembler {
   finish(): Bytes {
     this.add(["int_code_end"]);
     const literals = Buffer.from(`${this.literals}`, "latin1");
-    const chunks = [
-      chunk("AtU8", `${this.atoms}`),
-      chunk("Code", words(16, 0, HIGHEST_OPCODE, this.labels, this.functions) + this.code),
-      chunk("StrT", ""),
-      chunk("ImpT", `${this.imports}`),
-      chunk("ExpT", `${this.exports}`),
-      chunk("LitT", words(literals.length) + deflateSync(literals, { level: 0 }).toString("latin1")),
-    ];
-    return chunk("FOR1", `BEAM${chunks.join("")}`);
+    return writeChunks([
+      ["AtU8", `${this.atoms}`],
+      ["Code", words(16, 0, HIGHEST_OPCODE, this.labels, this.functions) + this.code],
+      ["StrT", ""],
+      ["ImpT", `${this.imports}`],
+      ["ExpT", `${this.exports}`],
+      ["LitT", words(literals.length) + deflateSync(literals, { level: 0 }).toString("latin1")],
+    ]);
   }
 
   private atom(name: string): number {

@@ -2,8 +2,8 @@
 // neighbouring OTP versions. Interpreting the source instead would load the evaluator and the linter on every start.
 import { readFile } from "node:fs/promises";
 import type { Plugin } from "esbuild";
+import type { Bytes } from "../../src/base/bytes";
 import { atom } from "../../src/formats/etf";
-import type { Bytes } from "../../src/release/bytes";
 import { Assembler, type Label } from "./assembler";
 import { FRAME_SIZE, FunctionBody } from "./generate";
 import { call, type Expression, literal, type Module, parseModule } from "./syntax";

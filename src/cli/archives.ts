@@ -1,9 +1,9 @@
 // Unpacks tarballs and JEDEs with the launcher's own code, so that both accept exactly the same files.
-import type { Bytes } from "../release/bytes";
-import { fail } from "../release/failure";
-import { withFile } from "../release/file-system";
+import type { Bytes } from "../base/bytes";
+import { fail } from "../base/failure";
+import { withFile } from "../base/file-system";
+import { platformOf, readOpenNativeFile } from "../formats/native-file";
 import { DEMARCATION, type Payload, payloadAfter, payloadAt, STRIPPED } from "../release/jede";
-import { platformOf, readOpenNativeFile } from "../release/native-file";
 import { isTarget, type Target } from "../release/targets";
 import { unpack } from "../release/unpack";
 import { decompress } from "./codec";

@@ -1,7 +1,7 @@
 // The built files that the package carries beside its JavaScript.
 import { existsSync, readFileSync } from "node:fs";
-import type { Bytes } from "../release/bytes";
-import { fail } from "../release/failure";
+import type { Bytes } from "../base/bytes";
+import { fail } from "../base/failure";
 import { isTarget, TARGETS, type Target } from "../release/targets";
 
 export interface Machine {

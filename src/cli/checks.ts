@@ -1,17 +1,18 @@
 // What would fail on a user's machine. `pack` and `verify` both ask.
 import { luaL_loadbufferx, luaL_newstate } from "fengari/src/lauxlib.js";
 import { LUA_OK, lua_tostring } from "fengari/src/lua.js";
+import type { Bytes } from "../base/bytes";
+import { basename } from "../base/paths";
+import { exportsOf, readChunks } from "../formats/beam-file";
 import { codeDirectories } from "../formats/boot-script";
 import { VERSION } from "../formats/etf";
-import type { Bytes } from "../release/bytes";
+import { cLibraryOf, type NativeFile, platformOf, runsOn } from "../formats/native-file";
 import { CHUNK_NAME, luaSource } from "../release/lua-source";
-import { cLibraryOf, type NativeFile, platformOf, runsOn } from "../release/native-file";
-import { basename } from "../release/paths";
 import { ARGS_SCRIPT_FILE, type EntryPoint, formatEntryPoint, parseSettings, SETTINGS_FILE } from "../release/settings";
 import type { Machine } from "./assets";
-import { exportsOf } from "./beam-file";
 import type { Contents, Loaded } from "./contents";
 import { raw } from "./file-system";
+import { inflate } from "./inflate";
 
 export interface Findings {
   problems: Bytes[];
@@ -65,8 +66,9 @@ function checkMain(contents: Contents, main: EntryPoint): Bytes[] {
   const about = `main is ${formatEntryPoint(main)}, but`;
   const path = [...contents.entries.keys()].find((candidate) => candidate.endsWith(`/ebin/${main.module}.beam`));
   if (!path) return [`${about} the release has no module ${main.module}; correct the name, or add its application`];
-  const exported = exportsOf(contents.read(path) ?? "");
-  if (!exported) return [`${about} ${path} is damaged; rebuild the release`];
+  const chunks = readChunks(contents.read(path) ?? "", inflate);
+  if (!chunks) return [`${about} ${path} is damaged; rebuild the release`];
+  const exported = exportsOf(chunks);
   if (exported.includes(`${main.function}/1`)) return [];
   const candidates = exported.filter((name) => name.endsWith("/1") && !/^(module_info|__info__)\//.test(name));
   return [

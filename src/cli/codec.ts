@@ -1,7 +1,7 @@
 // The launcher's own decoders, and a zstd encoder, as WebAssembly (runtime/codec).
 import { readSync } from "node:fs";
+import type { ChunkSource } from "../formats/tar/reader";
 import { COMPRESSIONS, type Payload } from "../release/jede";
-import type { ChunkSource } from "../release/tar-reader";
 import { readAsset } from "./assets";
 
 /** `decode` and `encode` return 0, or the address of an error message. */

@@ -1,12 +1,12 @@
 // A release as a list of entries, which packing edits and the checks examine.
 import { posix } from "node:path";
-import type { Bytes } from "../release/bytes";
+import type { Bytes } from "../base/bytes";
+import { fail } from "../base/failure";
+import { readFile, withFile } from "../base/file-system";
+import { dirname, join } from "../base/paths";
+import { guarded, type ReadAt } from "../formats/elf";
+import { type NativeFile, parseNativeFile } from "../formats/native-file";
 import { type Described, describeRelease } from "../release/describe";
-import { guarded, type ReadAt } from "../release/elf";
-import { fail } from "../release/failure";
-import { readFile, withFile } from "../release/file-system";
-import { type NativeFile, parseNativeFile } from "../release/native-file";
-import { dirname, join } from "../release/paths";
 import { isMacClutter } from "../release/unpack";
 import { fs, realpath } from "./file-system";
 import { inflate } from "./inflate";

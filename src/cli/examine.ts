@@ -1,6 +1,6 @@
 // inspect, verify and unpack: they read a JEDE, and never run it.
-import { type Bytes, plainText, toText } from "../release/bytes";
-import { fail, isFailure } from "../release/failure";
+import { type Bytes, plainText, toText } from "../base/bytes";
+import { fail, isFailure } from "../base/failure";
 import { ARGS_SCRIPT_FILE, formatEntryPoint, LIBRARY_DIRECTORY } from "../release/settings";
 import type { Inspection, Verification } from "./api-types";
 import { type Jede, unpackJede } from "./archives";

@@ -1,8 +1,8 @@
 // The launcher's view of files, on Node.js.
 import * as node from "node:fs";
 import { tmpdir } from "node:os";
-import { type Bytes, toBytes } from "../release/bytes";
-import type { FileSystem, Status } from "../release/file-system";
+import { type Bytes, toBytes } from "../base/bytes";
+import type { FileSystem, Status } from "../base/file-system";
 
 export const raw = (bytes: Bytes): Buffer => Buffer.from(bytes, "latin1");
 

@@ -1,6 +1,6 @@
 // The library. Each function does what the command of the same name does, and rejects with a JeringaError on bad input.
 import { join } from "node:path";
-import { toBytes } from "../release/bytes";
+import { toBytes } from "../base/bytes";
 import { DEMARCATION } from "../release/jede";
 import { TARGETS } from "../release/targets";
 import type { Inspection, LauncherOptions, PackOptions, PackResult, Target, Verification } from "./api-types.js";

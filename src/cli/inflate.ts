@@ -1,5 +1,5 @@
 import { gunzipSync, inflateRawSync, inflateSync } from "node:zlib";
-import type { Inflate } from "../release/boot-file";
+import type { Inflate } from "../base/inflate";
 import { raw } from "./file-system";
 
 const INFLATERS = { zlib: inflateSync, gzip: gunzipSync, none: inflateRawSync };

@@ -1,5 +1,5 @@
 // A boot file is {script, {Name, Version}, [Instruction]}: what the VM's init process carries out.
-import { type Bytes, toBytes, toText } from "../release/bytes";
+import { type Bytes, toBytes, toText } from "../base/bytes";
 import {
   atom,
   atomName,

@@ -1,5 +1,5 @@
 // Erlang's external term format. Any term can be passed over; those that boot files are made of can be read and written.
-import { type Bytes, bigEndian, toBytes } from "../release/bytes";
+import { type Bytes, bigEndian, toBigEndian, toBytes } from "../base/bytes";
 
 /** A string is an Erlang string, as text. An atom is UTF-8. `opaque` is a term that is only ever copied. */
 export type Term = string | number | Term[] | { atom: Bytes } | { tuple: Term[] } | { opaque: Bytes };
@@ -173,9 +173,7 @@ export class TermReader {
 }
 
 function tagged(tag: number, value: number, size: number): Bytes {
-  let bytes = String.fromCharCode(tag);
-  for (let i = size - 1; i >= 0; i--) bytes += String.fromCharCode((value >>> (8 * i)) & 0xff);
-  return bytes;
+  return String.fromCharCode(tag) + toBigEndian(value, size);
 }
 
 export function encodeTerm(term: Term): Bytes {

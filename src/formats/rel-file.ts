@@ -1,4 +1,4 @@
-import { type Bytes, plainText, toBytes, toText } from "../release/bytes";
+import { type Bytes, plainText, toBytes, toText } from "../base/bytes";
 import { Tokens } from "./erlang-tokens";
 import { atom, atomName, listItems, stringOf, type Term, tupleItems } from "./etf";
 

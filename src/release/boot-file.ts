@@ -1,11 +1,9 @@
+import { type Bytes, bigEndian } from "../base/bytes";
+import { fail } from "../base/failure";
+import type { Inflate } from "../base/inflate";
 import { type BootScript, readBootScript } from "../formats/boot-script";
 import { COMPRESSED, VERSION } from "../formats/etf";
-import { type Bytes, bigEndian } from "./bytes";
-import { fail } from "./failure";
 import { checkSize, MAX_BOOT_TERMS, MAX_DATA_SIZE } from "./limits";
-
-/** Null for data that is damaged, or that grows beyond `limit`. */
-export type Inflate = (data: Bytes, wrapping: "zlib" | "gzip" | "none", limit: number) => Bytes | null;
 
 /** Null for a file that is damaged: the VM is left to judge it. */
 export function parseBootFile(name: Bytes, stored: Bytes, inflate: Inflate): BootScript | null {

@@ -1,12 +1,14 @@
 // Works out what an unpacked tarball holds.
+
+import { type Bytes, plainText, toBytes } from "../base/bytes";
+import { fail } from "../base/failure";
+import type { FileSystem } from "../base/file-system";
+import type { Inflate } from "../base/inflate";
+import { join } from "../base/paths";
 import { type BootScript, codeDirectories } from "../formats/boot-script";
 import { parseRelFile, type RelFile } from "../formats/rel-file";
-import { type Inflate, parseBootFile } from "./boot-file";
-import { type Bytes, plainText, toBytes } from "./bytes";
-import { fail } from "./failure";
-import type { FileSystem } from "./file-system";
+import { parseBootFile } from "./boot-file";
 import { checkSize, MAX_DATA_SIZE, MAX_TEXT_SIZE, readWithin } from "./limits";
-import { join } from "./paths";
 import { ARGS_SCRIPT_FILE, checkVerbs, parseSettings, SETTINGS_FILE, type Settings } from "./settings";
 
 /** The boot variables that may stand for either the release's `lib` or that of an installed OTP. */

@@ -1,9 +1,9 @@
 // Whether an Erlang runtime suits a release. No VM is run to find out.
-import type { Bytes } from "./bytes";
+import type { Bytes } from "../base/bytes";
+import { fail } from "../base/failure";
+import type { FileSystem } from "../base/file-system";
+import { basename, dirname, join } from "../base/paths";
 import type { Release } from "./describe";
-import { fail } from "./failure";
-import type { FileSystem } from "./file-system";
-import { basename, dirname, join } from "./paths";
 
 export interface Runtime {
   /** The erts-X.Y directory. */

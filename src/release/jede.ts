@@ -1,8 +1,8 @@
 // A JEDE:  | launcher | SPLIT_ x 42 | LF or CRLF, if an editor added one | tarball to the end |
 // `strip` moves the launcher's section table to after the tarball (payload-section.ts).
-import type { Bytes } from "./bytes";
-import { fail } from "./failure";
-import type { FileSystem } from "./file-system";
+import type { Bytes } from "../base/bytes";
+import { fail } from "../base/failure";
+import type { FileSystem } from "../base/file-system";
 import { findPayloadSection } from "./payload-section";
 
 /** Built at run time, because the launcher must not hold the sequence that it looks for. */

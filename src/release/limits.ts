@@ -1,7 +1,7 @@
 // How large the files that are parsed may be: far above real use, and small enough to be read in a moment.
-import type { Bytes } from "./bytes";
-import { fail } from "./failure";
-import { type FileSystem, withFile } from "./file-system";
+import type { Bytes } from "../base/bytes";
+import { fail } from "../base/failure";
+import { type FileSystem, withFile } from "../base/file-system";
 
 const MEBIBYTE = 2 ** 20;
 

@@ -1,4 +1,4 @@
-import { type Bytes, plainText } from "./bytes";
+import { type Bytes, plainText } from "../base/bytes";
 import { ARGS_SCRIPT_FILE } from "./settings";
 
 /** The "=" tells Lua to use the name as it is in messages. */

@@ -1,7 +1,7 @@
 // `strip` rewrites an ELF file from its sections, and drops whatever else it holds. So the Linux launchers have a
 // section that `pack` stretches over the demarcation and the tarball. Its name is the one kind that GNU strip,
 // eu-strip and llvm-strip all keep without its being loaded into memory.
-import { type Bytes, littleEndian } from "./bytes";
+import { type Bytes, littleEndian } from "../base/bytes";
 
 /** runtime/host/main.c declares it. */
 const NAME = ".gnu.warning.jeringa";

@@ -1,5 +1,5 @@
-import { type Bytes, plainText, toBytes, toText } from "./bytes";
-import { fail } from "./failure";
+import { type Bytes, plainText, toBytes, toText } from "../base/bytes";
+import { fail } from "../base/failure";
 import { VERBS } from "./verbs";
 
 export const SETTINGS_FILE = "jeringa/config.json";

@@ -1,11 +1,11 @@
-import type { Bytes } from "./bytes";
-import { errorCode, fail, tolerating } from "./failure";
-import type { FileSystem } from "./file-system";
-import { basename, dirname, segments } from "./paths";
-import type { Content } from "./tar-blocks";
-import type { TarHeader } from "./tar-header";
-import { findEscape } from "./tar-links";
-import { type ChunkSource, TarReader } from "./tar-reader";
+import type { Bytes } from "../base/bytes";
+import { errorCode, fail, tolerating } from "../base/failure";
+import type { FileSystem } from "../base/file-system";
+import { basename, dirname, segments } from "../base/paths";
+import type { Content } from "../formats/tar/blocks";
+import type { TarHeader } from "../formats/tar/header";
+import { findEscape } from "../formats/tar/links";
+import { type ChunkSource, TarReader } from "../formats/tar/reader";
 
 export interface Archive {
   /** Starts reading from the beginning. */

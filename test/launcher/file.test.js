@@ -1,7 +1,7 @@
 import { linkSync, readFileSync, renameSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { parseNativeFile } from "../../src/release/native-file";
+import { parseNativeFile } from "../../src/formats/native-file";
 import { App, appFrom, appOf, ERLANG_MAIN, evalArgs, fixtureTarball, tree } from "../support/apps.js";
 import { FIXTURES, LAUNCHER, REPO, SPLT } from "../support/locations.js";
 import { expectRefusal, output, run } from "../support/processes.js";

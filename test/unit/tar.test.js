@@ -1,9 +1,9 @@
 import { mkdirSync, realpathSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { isFailure } from "../../src/release/failure";
-import { findEscape } from "../../src/release/tar-links";
-import { TarReader } from "../../src/release/tar-reader";
+import { isFailure } from "../../src/base/failure";
+import { findEscape } from "../../src/formats/tar/links";
+import { TarReader } from "../../src/formats/tar/reader";
 import { temporaryDirectory } from "../support/processes.js";
 import { seeded } from "../support/random.js";
 import { END, headerBlock, member, octal, padded, paxHeader } from "../support/tarballs.js";

@@ -1,7 +1,8 @@
 // What a release will still miss in a root that holds nothing else, even with its libraries bundled.
+
+import { type Bytes, toText } from "../../base/bytes";
+import { basename } from "../../base/paths";
 import { literalExports } from "../../launcher/plan/env-sh";
-import { type Bytes, toText } from "../../release/bytes";
-import { basename } from "../../release/paths";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
 import type { Lack } from "../api-types";
 import { type Contents, type Loaded, reading } from "../contents";

@@ -1,7 +1,7 @@
 // --bundle-libs: finds what each program loads natively, puts that in the release, and has the program load it there.
-import type { Bytes } from "../../release/bytes";
-import { fail } from "../../release/failure";
-import { basename } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { basename } from "../../base/paths";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
 import type { Target } from "../../release/targets";
 import type { BundledLibrary } from "../api-types";

@@ -1,6 +1,6 @@
 // Paths in a tree that is not this machine's own: a release's entries, or a sysroot.
-import type { Bytes } from "../../release/bytes";
-import { segments } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { segments } from "../../base/paths";
 
 const MAX_LINK_HOPS = 40;
 

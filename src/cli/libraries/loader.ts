@@ -1,6 +1,6 @@
 // What differs from one dynamic loader to another, read from the loader itself.
-import type { Bytes } from "../../release/bytes";
-import { cLibraryOf } from "../../release/native-file";
+import type { Bytes } from "../../base/bytes";
+import { cLibraryOf } from "../../formats/native-file";
 import { contentOf } from "../contents";
 import type { Binary } from "./places";
 

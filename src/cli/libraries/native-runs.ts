@@ -1,6 +1,6 @@
 // What each of the release's programs loads on the build machine, or in the sysroot.
-import type { Bytes } from "../../release/bytes";
-import { basename, dirname } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { basename, dirname } from "../../base/paths";
 import type { Target } from "../../release/targets";
 import { programBytes } from "../assets";
 import { contentOf, fileOf, nativeOf } from "../contents";

@@ -1,7 +1,7 @@
 // The libraries that a packed release takes from the machine: those that it would not find on one that has none.
-import { type Bytes, toText } from "../../release/bytes";
+import { type Bytes, toText } from "../../base/bytes";
+import { basename } from "../../base/paths";
 import { compareVersions } from "../../release/erts";
-import { basename } from "../../release/paths";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
 import type { Inspection } from "../api-types";
 import type { Contents } from "../contents";

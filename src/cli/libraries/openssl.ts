@@ -1,8 +1,8 @@
 // OpenSSL 3 loads its providers from a directory compiled into it. Rewriting that, rather than setting
 // OPENSSL_MODULES, keeps the bundled ones away from the machine's own programs.
-import type { Bytes } from "../../release/bytes";
-import { fail } from "../../release/failure";
-import { basename } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { basename } from "../../base/paths";
 import { contentOf, type FileEntry, fileOf } from "../contents";
 import { type Binary, isInRelease, type Places } from "./places";
 

@@ -1,6 +1,6 @@
 // Plays a dynamic loader's part, by reading files: which library does each need of a process lead to?
-import type { Bytes } from "../../release/bytes";
-import { dirname } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { dirname } from "../../base/paths";
 import { type Binary, isInRelease } from "./places";
 import { candidatesFor, type Loaded, type Search } from "./search";
 

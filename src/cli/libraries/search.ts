@@ -1,5 +1,5 @@
 // Where a dynamic loader looks for a library, and in which order: the rules of ld.so(8), or musl's.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 import { type Loader, usualDirectories } from "./loader";
 import type { Binary, Places } from "./places";
 

@@ -4,8 +4,8 @@
 //   libz.so.1~2        another library with that name
 //   ossl/              OpenSSL's providers
 //   sets/<n>/          links to some of the above, for a program that the whole directory would mislead
-import { type Bytes, toText } from "../../release/bytes";
-import { dirname } from "../../release/paths";
+import { type Bytes, toText } from "../../base/bytes";
+import { dirname } from "../../base/paths";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
 import type { BundledLibrary } from "../api-types";
 import type { Contents } from "../contents";

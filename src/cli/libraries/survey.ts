@@ -1,8 +1,8 @@
 // The processes that a release's native code can make up: each program, and each plugin in a program that may open it.
-import type { Bytes } from "../../release/bytes";
-import { Elf } from "../../release/elf";
-import { cLibraryOf, runsOn } from "../../release/native-file";
-import { basename } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { basename } from "../../base/paths";
+import { Elf } from "../../formats/elf";
+import { cLibraryOf, runsOn } from "../../formats/native-file";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
 import { type Contents, type FileEntry, reading } from "../contents";
 import type { Binary } from "./places";

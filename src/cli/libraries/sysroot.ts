@@ -1,12 +1,12 @@
 // The root file system that libraries are taken from, and what it tells its dynamic loader. It is only ever read.
-import type { Bytes } from "../../release/bytes";
-import { fail, tolerating } from "../../release/failure";
-import { readFile } from "../../release/file-system";
-import { dirname, join, segments } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { fail, tolerating } from "../../base/failure";
+import { readFile } from "../../base/file-system";
+import { dirname, join, segments } from "../../base/paths";
+import { parseLdCache } from "../../formats/ld-cache";
 import type { Target } from "../../release/targets";
 import { type FileEntry, fileFrom } from "../contents";
 import { environmentVariable, fs, readlink, realpath } from "../file-system";
-import { parseLdCache } from "./ld-cache";
 import { followLinks, type Tree } from "./links";
 
 const MAX_INCLUDE_DEPTH = 8;

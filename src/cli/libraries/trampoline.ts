@@ -1,13 +1,13 @@
 // Replaces a dynamically linked program by runtime/bundled/trampoline.c, which runs it through the bundled loader.
-import { type Bytes, littleEndian } from "../../release/bytes";
-import { Elf, type ReadAt, rowsOf } from "../../release/elf";
-import { fail } from "../../release/failure";
-import { basename, dirname, join } from "../../release/paths";
+import { type Bytes, littleEndian } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { basename, dirname, join } from "../../base/paths";
+import { Elf, type ReadAt, rowsOf } from "../../formats/elf";
+import { overwritten } from "../../formats/elf-edit";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
 import type { Target } from "../../release/targets";
 import { programBytes } from "../assets";
 import { type Contents, contentOf, type FileEntry, fileOf, reading } from "../contents";
-import { overwritten } from "./elf-edit";
 import type { Binary } from "./places";
 
 const MARK = "JERINGA_TRAMPOLINE_SETTINGS\0";

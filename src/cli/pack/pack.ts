@@ -1,5 +1,6 @@
-import { type Bytes, toBytes, toText } from "../../release/bytes";
-import { fail } from "../../release/failure";
+import { type Bytes, toBytes, toText } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { MAX_BYTES, MAX_ENTRIES } from "../../formats/tar/reader";
 import { COMPRESSIONS, type Compression, DEMARCATION } from "../../release/jede";
 import {
   ARGS_SCRIPT_FILE,
@@ -10,7 +11,6 @@ import {
   SETTING_NAMES,
   SETTINGS_FILE,
 } from "../../release/settings";
-import { MAX_BYTES, MAX_ENTRIES } from "../../release/tar-reader";
 import type { PackOptions, PackResult } from "../api-types";
 import { unpackTarball } from "../archives";
 import { type Machine, machineNamed, readProgram } from "../assets";

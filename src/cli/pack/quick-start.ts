@@ -1,7 +1,8 @@
 // --quick-start: what shortens a boot at a price that only the release's author can accept.
-import { type Bytes, plainText } from "../../release/bytes";
-import { uncompressedBeam } from "../beam-file";
+import { type Bytes, plainText } from "../../base/bytes";
+import { uncompressedBeam } from "../../formats/beam-file";
 import { contentOf, fileOf, type Loaded } from "../contents";
+import { inflate } from "../inflate";
 
 /** Smaller tables to set up, and I/O threads that do not spin on the cores that are compiling modules. */
 const FLAGS: Bytes =
@@ -15,7 +16,7 @@ export function tuneForQuickStart({ release, contents }: Loaded): void {
 
   for (const [path, file] of contents.files("lib")) {
     const stored = path.endsWith(".beam") ? contentOf(file) : "";
-    const module = uncompressedBeam(stored);
+    const module = uncompressedBeam(stored, inflate);
     if (module !== null && module !== stored) contents.set(path, fileOf(module));
   }
 }

@@ -1,6 +1,6 @@
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
+import { dirname } from "../../base/paths";
 import { runtimeFromOption } from "../../release/erts";
-import { dirname } from "../../release/paths";
 import { fileFrom, type Loaded, nativeOf } from "../contents";
 import { fs, realpath } from "../file-system";
 

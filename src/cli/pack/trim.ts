@@ -1,5 +1,5 @@
 // What a release directory or tarball holds that its executable has no use for.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 import { isJede } from "../archives";
 import type { Loaded } from "../contents";
 

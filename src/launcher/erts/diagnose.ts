@@ -1,8 +1,8 @@
 // Says why an ERTS cannot run here, in better words than "No such file or directory".
-import type { Bytes } from "../../release/bytes";
-import { fail, reasonOf } from "../../release/failure";
-import { cLibraryOf, type NativeFile, platformOf, readNativeFile, runsOn } from "../../release/native-file";
-import { basename } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { fail, reasonOf } from "../../base/failure";
+import { basename } from "../../base/paths";
+import { cLibraryOf, type NativeFile, platformOf, readNativeFile, runsOn } from "../../formats/native-file";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
 import type { Extraction } from "../extraction/layout";
 import { host } from "../host/host";

@@ -1,5 +1,8 @@
 // Which Erlang runtime to start: the user's choice, the release's own, or one on the system.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { readFile } from "../../base/file-system";
+import { basename, dirname } from "../../base/paths";
 import type { Release } from "../../release/describe";
 import {
   bestRuntime,
@@ -10,9 +13,6 @@ import {
   runtimeFromOption,
   runtimesUnder,
 } from "../../release/erts";
-import { fail } from "../../release/failure";
-import { readFile } from "../../release/file-system";
-import { basename, dirname } from "../../release/paths";
 import type { Environment } from "../invocation/environment";
 
 export interface Erts extends Runtime {

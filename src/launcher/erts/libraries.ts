@@ -1,9 +1,9 @@
 // Once the VM is exec'd, a missing library is the loader's to report, badly. So the first start asks
 // the loader beforehand and notes what it found; later starts only see that those files are still there.
 
-import type { Bytes } from "../../release/bytes";
-import { tolerating } from "../../release/failure";
-import { readFile, removeFile, writeNewFile } from "../../release/file-system";
+import type { Bytes } from "../../base/bytes";
+import { tolerating } from "../../base/failure";
+import { readFile, removeFile, writeNewFile } from "../../base/file-system";
 import { type Extraction, LIBRARIES } from "../extraction/layout";
 import { chunk } from "../host/chunks/load";
 import { host } from "../host/host";

@@ -1,6 +1,6 @@
 // The `daemon` command. The stock scripts use run_erl, which needs a shell. Here a child of the launcher
 // stays behind instead, and keeps the VM's output in rotating files as run_erl does.
-import { fail } from "../../release/failure";
+import { fail } from "../../base/failure";
 import { host, STDERR, STDIN, STDOUT } from "../host/host";
 import type { Daemon } from "../plan/context";
 import { NULL_DEVICE } from "./standard-streams";

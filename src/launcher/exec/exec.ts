@@ -1,6 +1,6 @@
 // Stage 5: carry the plan out.
-import { fail } from "../../release/failure";
-import { removeFile, writeNewFile } from "../../release/file-system";
+import { fail } from "../../base/failure";
+import { removeFile, writeNewFile } from "../../base/file-system";
 import type { Erts } from "../erts/find";
 import { ensureRunnable } from "../erts/libraries";
 import type { Extraction } from "../extraction/layout";

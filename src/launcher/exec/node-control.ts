@@ -1,5 +1,5 @@
 // relx's commands to a running node, step for step as its script gives them.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 import { host } from "../host/host";
 import { formatEnvironment } from "../invocation/environment";
 import type { NodeClient, Reply } from "../plan/context";

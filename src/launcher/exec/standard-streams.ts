@@ -1,6 +1,6 @@
 // The standard streams as the VM needs them.
-import type { Bytes } from "../../release/bytes";
-import { tolerating } from "../../release/failure";
+import type { Bytes } from "../../base/bytes";
+import { tolerating } from "../../base/failure";
 import { host, STDERR, STDIN, STDOUT } from "../host/host";
 import type { Plan } from "../plan/context";
 

@@ -1,7 +1,8 @@
 // meta/bin, which the VM knows as JERINGA_BIN: an `escript` that runs on the release's own Erlang. ERTS's
 // own would look for a boot file that only an installed OTP is sure to have.
+
+import type { Bytes } from "../../base/bytes";
 import { type BootScript, callOf, writeBootScript } from "../../formats/boot-script";
-import type { Bytes } from "../../release/bytes";
 import type { Release } from "../../release/describe";
 import { TREE } from "./layout";
 

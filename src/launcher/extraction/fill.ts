@@ -1,7 +1,7 @@
+import type { Bytes } from "../../base/bytes";
+import { writeNewFile } from "../../base/file-system";
 import { codeDirectories, writeBootScript } from "../../formats/boot-script";
-import type { Bytes } from "../../release/bytes";
 import { describeRelease } from "../../release/describe";
-import { writeNewFile } from "../../release/file-system";
 import type { Payload } from "../../release/jede";
 import { type Archive, unpack } from "../../release/unpack";
 import { host } from "../host/host";

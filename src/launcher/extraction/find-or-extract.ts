@@ -1,5 +1,5 @@
 // Stage 2: the release, extracted once.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 import { chunk } from "../host/chunks/load";
 import { trace } from "../host/report";
 import type { OwnFile } from "../invocation/own-file";

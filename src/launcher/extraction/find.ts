@@ -1,6 +1,6 @@
 // Stage 2, when the work is already done.
-import type { Bytes } from "../../release/bytes";
-import { tolerating } from "../../release/failure";
+import type { Bytes } from "../../base/bytes";
+import { tolerating } from "../../base/failure";
 import { host } from "../host/host";
 import { trace } from "../host/report";
 import type { OwnFile } from "../invocation/own-file";

@@ -1,8 +1,8 @@
 // Stage 2, when there is work to do. The one place that thinks about races between starts:
 // check, lock, check again, fill aside, rename.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
+import { errorCode, fail, isFailure, reasonOf } from "../../base/failure";
 import type { Release } from "../../release/describe";
-import { errorCode, fail, isFailure, reasonOf } from "../../release/failure";
 import { host } from "../host/host";
 import { trace } from "../host/report";
 import type { OwnFile } from "../invocation/own-file";

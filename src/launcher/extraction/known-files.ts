@@ -1,7 +1,7 @@
 // Links from executable files' fingerprints to extractions: they spare a warm start from hashing the file.
-import type { Bytes } from "../../release/bytes";
-import { tolerating } from "../../release/failure";
-import { removeFile } from "../../release/file-system";
+import type { Bytes } from "../../base/bytes";
+import { tolerating } from "../../base/failure";
+import { removeFile } from "../../base/file-system";
 import { host } from "../host/host";
 import type { OwnFile } from "../invocation/own-file";
 import { ensureDirectory } from "../working/held-directory";

@@ -8,9 +8,9 @@
 //     meta/bin/          an escript that runs on the release's Erlang (escript.ts)
 //     seal.json          present while it is known to be whole (seal.ts)
 //     libraries          present once its ERTS was found able to run here (erts/libraries.ts)
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
+import { readFile } from "../../base/file-system";
 import type { Release } from "../../release/describe";
-import { readFile } from "../../release/file-system";
 import type { Payload } from "../../release/jede";
 import { host } from "../host/host";
 

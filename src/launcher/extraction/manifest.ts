@@ -1,7 +1,7 @@
 // The list of all that the launcher wrote into an extraction, parents first. Each entry is a letter
 // (d, f or s), a path relative to the extraction, and a NUL. Other releases' launchers read it to prune.
-import type { Bytes } from "../../release/bytes";
-import { withFile } from "../../release/file-system";
+import type { Bytes } from "../../base/bytes";
+import { withFile } from "../../base/file-system";
 import type { EntryKind, EntryListener } from "../../release/unpack";
 import { host } from "../host/host";
 import { MANIFEST } from "./layout";

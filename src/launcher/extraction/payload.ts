@@ -1,4 +1,4 @@
-import { fail } from "../../release/failure";
+import { fail } from "../../base/failure";
 import { COMPRESSIONS, DEMARCATION, type Payload, payloadAfter, STRIPPED } from "../../release/jede";
 import { MAX_TEXT_SIZE } from "../../release/limits";
 import { parseSettings, SETTINGS_FILE } from "../../release/settings";

@@ -1,8 +1,8 @@
 // Removes extractions: never a running one, and only the files in its manifest.
-import type { Bytes } from "../../release/bytes";
-import { reasonOf } from "../../release/failure";
-import { removeFile, withFile } from "../../release/file-system";
-import { dirname } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { reasonOf } from "../../base/failure";
+import { removeFile, withFile } from "../../base/file-system";
+import { dirname } from "../../base/paths";
 import { host } from "../host/host";
 import { trace } from "../host/report";
 import type { OwnFile } from "../invocation/own-file";

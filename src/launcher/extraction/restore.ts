@@ -1,6 +1,6 @@
 // Mends an extraction in place, file by file, since a VM may be running from it.
-import type { Bytes } from "../../release/bytes";
-import { removeFile, type Status, withFile } from "../../release/file-system";
+import type { Bytes } from "../../base/bytes";
+import { removeFile, type Status, withFile } from "../../base/file-system";
 import { host } from "../host/host";
 import { SEAL } from "./layout";
 import { readManifest } from "./manifest";

@@ -5,9 +5,9 @@
 //
 // Power cuts: until the machine restarts, what was written is what is read, flushed or not. So a fresh
 // extraction is trusted during this boot alone, and compared with the payload once after it.
-import type { Bytes } from "../../release/bytes";
-import { tolerating } from "../../release/failure";
-import { removeFile, withFile, writeNewFile } from "../../release/file-system";
+import type { Bytes } from "../../base/bytes";
+import { tolerating } from "../../base/failure";
+import { removeFile, withFile, writeNewFile } from "../../base/file-system";
 import { host } from "../host/host";
 import { ensureDirectory } from "../working/held-directory";
 import { type Store, stagingArea } from "../working/store";

@@ -1,7 +1,8 @@
 // The whole of what the C host (runtime/host) offers.
-import type { Inflate } from "../../release/boot-file";
-import type { Bytes } from "../../release/bytes";
-import type { FileSystem } from "../../release/file-system";
+
+import type { Bytes } from "../../base/bytes";
+import type { FileSystem } from "../../base/file-system";
+import type { Inflate } from "../../base/inflate";
 import type { Target } from "../../release/targets";
 
 type AccessMode = "read" | "write" | "both";

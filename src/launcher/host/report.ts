@@ -1,7 +1,7 @@
 // Everything that the launcher says.
-import { type Bytes, toBytes, toText } from "../../release/bytes";
-import { errorCode, isFailure, reasonOf } from "../../release/failure";
-import { basename } from "../../release/paths";
+import { type Bytes, toBytes, toText } from "../../base/bytes";
+import { errorCode, isFailure, reasonOf } from "../../base/failure";
+import { basename } from "../../base/paths";
 import { host, STDERR, STDOUT } from "./host";
 
 const LAUNCHER_FAILED = 125;

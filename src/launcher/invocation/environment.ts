@@ -1,4 +1,4 @@
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 
 export type Environment = ReadonlyMap<Bytes, Bytes>;
 

@@ -1,5 +1,5 @@
 // How the launcher was started.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 import { host } from "../host/host";
 import { program, speakAs } from "../host/report";
 import { type Detour, returnFromDetour } from "../plan/detour";

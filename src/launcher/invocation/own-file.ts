@@ -1,7 +1,7 @@
-import type { Bytes } from "../../release/bytes";
-import { errorCode, fail } from "../../release/failure";
-import type { Status } from "../../release/file-system";
-import { join } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { errorCode, fail } from "../../base/failure";
+import type { Status } from "../../base/file-system";
+import { join } from "../../base/paths";
 import { host } from "../host/host";
 import type { Environment } from "./environment";
 

@@ -1,6 +1,6 @@
 // The launcher options that do something other than start the release.
-import type { Bytes } from "../../release/bytes";
-import { fail, isFailure } from "../../release/failure";
+import type { Bytes } from "../../base/bytes";
+import { fail, isFailure } from "../../base/failure";
 import { chooseErts } from "../erts/choose";
 import type { Erts } from "../erts/find";
 import { type Extraction, releaseRoot, TREE } from "../extraction/layout";

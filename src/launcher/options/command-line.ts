@@ -1,5 +1,5 @@
 // my_app [launcher options] -- [VM arguments] -- [release arguments]
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 
 const ACTIONS = [
   "help",

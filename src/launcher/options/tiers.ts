@@ -1,7 +1,8 @@
 // A release can set "tiers": false, and then no argument is the launcher's. But that setting is inside the
 // release, and the arguments may say where the release is to be extracted. This is the one place that untangles it.
+
+import { fail } from "../../base/failure";
 import type { Release } from "../../release/describe";
-import { fail } from "../../release/failure";
 import { knownExtractionName } from "../extraction/find";
 import { type ExtractionRecord, RECORD, readJson } from "../extraction/layout";
 import { chunk } from "../host/chunks/load";

@@ -1,11 +1,11 @@
 // The VM flags that say what to boot, and where its code is.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { dirname } from "../../base/paths";
 import type { BootVariable } from "../../release/describe";
-import { fail } from "../../release/failure";
-import { dirname } from "../../release/paths";
+import { type Flag, hasFlag } from "../../release/vm-flags";
 import type { Context, Conventions, Planning } from "./context";
 import type { Reconciled } from "./precedence";
-import { type Flag, hasFlag } from "./vm-flags";
 
 /** The release's root, or that of the installed OTP where the release borrows its applications. */
 export function rootFor({ release, root, erts }: Context, variable: BootVariable): Bytes {

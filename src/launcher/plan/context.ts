@@ -1,11 +1,11 @@
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 import type { Release } from "../../release/describe";
+import type { ArgsFile, Flag } from "../../release/vm-flags";
 import type { Erts } from "../erts/find";
 import type { Changes, Environment } from "../invocation/environment";
 import type { CommandLine } from "../options/command-line";
 import type { BootOptions } from "./boot/adapt";
 import type { Role } from "./role";
-import type { ArgsFile, Flag } from "./vm-flags";
 
 /** The second argument of the args script's process_args. */
 export interface ScriptContext {

@@ -1,8 +1,8 @@
 // An env.sh that needs a shell: the launcher becomes /bin/sh, which sources the file and becomes the
 // launcher again. The pid stays the same, and ulimit, umask or cd take effect as under the stock script.
-import type { Bytes } from "../../release/bytes";
-import { fail } from "../../release/failure";
-import { dirname } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { dirname } from "../../base/paths";
 import { changed, type Environment } from "../invocation/environment";
 import type { Context, Plan } from "./context";
 import { MIX_OVERRIDES } from "./inheritance";

@@ -1,4 +1,4 @@
-import { type Bytes, plainText } from "../../release/bytes";
+import { type Bytes, plainText } from "../../base/bytes";
 import type { Changes } from "../invocation/environment";
 
 const NOTHING = /^[ \t]*(#.*)?\r?$/;

@@ -1,8 +1,8 @@
 // The variables from which erlexec takes flags, besides its command line.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 import { otpOf } from "../../release/erts";
+import { type Flag, groupFlags, splitArgsFile } from "../../release/vm-flags";
 import type { Context, Planning } from "./context";
-import { type Flag, groupFlags, splitArgsFile } from "./vm-flags";
 
 export function inheritedFlags(
   { environment, erts, release }: Context,

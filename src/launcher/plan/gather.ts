@@ -1,6 +1,6 @@
 // Stage 4: what is to be run. This gathers what the planners beside it need to know, so that they can be pure.
-import type { Bytes } from "../../release/bytes";
-import { fail } from "../../release/failure";
+import type { Bytes } from "../../base/bytes";
+import { fail } from "../../base/failure";
 import { MAX_DATA_SIZE, readWithin } from "../../release/limits";
 import type { Erts } from "../erts/find";
 import { BIN, type Extraction, releaseRoot } from "../extraction/layout";

@@ -1,6 +1,6 @@
 // A release exports its settings under the names that users override them with. A release that it
 // starts must not take them for its own.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 import type { Release } from "../../release/describe";
 import { type Changes, changed, type Environment } from "../invocation/environment";
 

@@ -1,7 +1,7 @@
 // Whether the VM starts with a shell, and which.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
+import { type Flag, hasFlag } from "../../release/vm-flags";
 import type { Context } from "./context";
-import { type Flag, hasFlag } from "./vm-flags";
 
 /** Without +Bd, Ctrl-C opens the BREAK menu instead of ending the program. */
 const NO_SHELL = ["-noshell", "+Bd"];

@@ -1,10 +1,10 @@
 // The conventions of mix's start script, with two changes of default: code loads on demand, and
 // distribution is off until asked for.
-import { type Bytes, plainText } from "../../release/bytes";
-import { fail } from "../../release/failure";
+import { type Bytes, plainText } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { type Flag, groupFlags, modeFlags, namesNode, ownCookie, splitArgsFile } from "../../release/vm-flags";
 import type { Context, Conventions, Planning } from "./context";
 import { withInherited } from "./erl-flags";
-import { type Flag, groupFlags, modeFlags, namesNode, ownCookie, splitArgsFile } from "./vm-flags";
 
 interface Node {
   distribution: Bytes;

@@ -1,14 +1,14 @@
 // --script: the release's own bin/<name> takes over. Left to itself it would write into the extraction, where
 // a later start would find what it wrote, and a later build would not.
-import { type Bytes, plainText } from "../../release/bytes";
-import { fail, isFailure } from "../../release/failure";
-import { basename, dirname } from "../../release/paths";
+import { type Bytes, plainText } from "../../base/bytes";
+import { fail, isFailure } from "../../base/failure";
+import { basename, dirname } from "../../base/paths";
+import { substitute } from "../../release/substitute";
+import { formatArgsFile, groupFlags, namesNode, splitArgsFile } from "../../release/vm-flags";
 import { type Changes, changed } from "../invocation/environment";
 import type { Context, Plan } from "./context";
 import { storedCookie } from "./mix";
 import { relxFilePath } from "./relx";
-import { substitute } from "./substitute";
-import { formatArgsFile, groupFlags, namesNode, splitArgsFile } from "./vm-flags";
 
 const MISREAD = /[\r\0]|^\xef\xbb\xbf/;
 const RELX_DAEMONS = ["daemon", "daemon_boot", "start"];

@@ -1,9 +1,9 @@
 // Erlang has no one rule for a flag given twice: the first -sname wins, with a warning, and two
 // -setcookie cancel out. So the launcher removes the loser: arguments beat args files, and later beats earlier.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
+import { type Flag, formatArgsFile, groupFlags } from "../../release/vm-flags";
 import type { Planning } from "./context";
 import { withInherited } from "./erl-flags";
-import { type Flag, formatArgsFile, groupFlags } from "./vm-flags";
 
 const CUMULATIVE = ["-pa", "-pz", "-s", "-run", "-eval", "-config", "-configfd", "-args_file", "-extra", "--"];
 const ONLY_ONCE = ["-name", "-setcookie", "-boot", "-mode"];

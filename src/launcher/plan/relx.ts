@@ -1,10 +1,10 @@
 // The conventions of relx's (rebar3's) start script.
-import { type Bytes, plainText } from "../../release/bytes";
-import { fail } from "../../release/failure";
+import { type Bytes, plainText } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { substitute } from "../../release/substitute";
+import { modeFlags, namesNode, ownCookie } from "../../release/vm-flags";
 import type { Context, Conventions, Planning } from "./context";
 import { withInherited } from "./erl-flags";
-import { substitute } from "./substitute";
-import { modeFlags, namesNode, ownCookie } from "./vm-flags";
 
 const VARIABLES = { "vm.args": "VMARGS_PATH", "sys.config": "RELX_CONFIG_PATH" };
 

@@ -1,5 +1,5 @@
 // What this start is for. Without "commands", that is always to run the release.
-import type { Bytes } from "../../release/bytes";
+import type { Bytes } from "../../base/bytes";
 import type { Release } from "../../release/describe";
 import type { EntryPoint } from "../../release/settings";
 import { VERBS, type VerbKind } from "../../release/verbs";

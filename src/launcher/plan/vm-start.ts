@@ -1,5 +1,6 @@
 // From the command line, the environment and the release, to a start of the VM.
-import { type Bytes, isUtf8 } from "../../release/bytes";
+import { type Bytes, isUtf8 } from "../../base/bytes";
+import { type ArgsFile, type Flag, hasFlag, readArgsFile } from "../../release/vm-flags";
 import { type Changes, changed } from "../invocation/environment";
 import { bootFlags, rootFor, withBootForThisStart } from "./boot-flags";
 import type { Context, Conventions, Plan, Planning } from "./context";
@@ -9,7 +10,6 @@ import { chooseShell, followShellChoice, hasShell } from "./interactive-shell";
 import { mixConventions } from "./mix";
 import { reconcile } from "./precedence";
 import { relxConventions } from "./relx";
-import { type ArgsFile, type Flag, hasFlag, readArgsFile } from "./vm-flags";
 
 const MAX_DEFAULT_PORTS = 2 ** 20;
 

@@ -1,7 +1,7 @@
 // Stage 1: the working directory.
-import type { Bytes } from "../../release/bytes";
-import { fail, reasonOf } from "../../release/failure";
-import { join } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { fail, reasonOf } from "../../base/failure";
+import { join } from "../../base/paths";
 import { host } from "../host/host";
 import { trace } from "../host/report";
 import type { Environment } from "../invocation/environment";

@@ -1,8 +1,8 @@
 // Directories in use are flocked. The kernel drops the lock with the last process that has it, however
 // that ends, so "idle" needs no bookkeeping; systemd-tmpfiles respects the same locks.
-import type { Bytes } from "../../release/bytes";
-import { tolerating } from "../../release/failure";
-import { removeFile } from "../../release/file-system";
+import type { Bytes } from "../../base/bytes";
+import { tolerating } from "../../base/failure";
+import { removeFile } from "../../base/file-system";
 import { host } from "../host/host";
 
 export type Hold = "shared" | "exclusive" | "if idle";

@@ -1,6 +1,6 @@
 // The private directory for one start's generated files. The VM holds it; a later start sweeps it.
-import type { Bytes } from "../../release/bytes";
-import { fail, reasonOf } from "../../release/failure";
+import type { Bytes } from "../../base/bytes";
+import { fail, reasonOf } from "../../base/failure";
 import { host } from "../host/host";
 import { createHeld, sweep } from "./held-directory";
 import { openStore, runArea, type Store } from "./store";

@@ -1,7 +1,7 @@
 // Where a daemon's data and logs go: a place that outlasts the extraction, which changes with every build.
-import type { Bytes } from "../../release/bytes";
-import { fail, reasonOf } from "../../release/failure";
-import { dirname, join } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { fail, reasonOf } from "../../base/failure";
+import { dirname, join } from "../../base/paths";
 import { host } from "../host/host";
 import type { Environment } from "../invocation/environment";
 import { homeDirectory } from "./choose";

@@ -6,9 +6,9 @@
 //     staging/<digest>/            an extraction being filled
 //     state/<name>/                a daemon's data and logs, for want of a better place (state.ts)
 //     run/<random>/                the files generated for one start
-import type { Bytes } from "../../release/bytes";
-import { errorCode, fail, reasonOf } from "../../release/failure";
-import { basename, dirname, join } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import { errorCode, fail, reasonOf } from "../../base/failure";
+import { basename, dirname, join } from "../../base/paths";
 import { host } from "../host/host";
 import { ensureDirectory, hold, removeIfEmpty } from "./held-directory";
 import { distrust, isVouchedFor, userLabel } from "./trust";

@@ -1,7 +1,7 @@
 // Whoever can rename a directory on the way to our files can swap them for others, even while the VM runs.
-import type { Bytes } from "../../release/bytes";
-import type { Status } from "../../release/file-system";
-import { dirname } from "../../release/paths";
+import type { Bytes } from "../../base/bytes";
+import type { Status } from "../../base/file-system";
+import { dirname } from "../../base/paths";
 import { host } from "../host/host";
 
 const STICKY = 0o1000;

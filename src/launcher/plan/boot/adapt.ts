@@ -1,4 +1,7 @@
 // The boot file that the VM gets: the release's own instructions, with the launcher's in between.
+
+import type { Bytes } from "../../../base/bytes";
+import type { Inflate } from "../../../base/inflate";
 import {
   apply,
   type BootScript,
@@ -8,8 +11,7 @@ import {
   writeBootScript,
 } from "../../../formats/boot-script";
 import { atom, binary, tupleItems } from "../../../formats/etf";
-import { type Inflate, parseBootFile } from "../../../release/boot-file";
-import type { Bytes } from "../../../release/bytes";
+import { parseBootFile } from "../../../release/boot-file";
 import type { Settings } from "../../../release/settings";
 import { loadOwnModules } from "./own-modules";
 import { withPreloading } from "./preload";

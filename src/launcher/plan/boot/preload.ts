@@ -1,9 +1,10 @@
 // Loading on demand compiles one module at a time, and that is most of a boot. The modules below are
 // loaded during every boot anyway, so they are loaded together, on all cores. The lists come from
 // erlang:loaded() on OTP 25 and Elixir 1.14; a name that a release lacks is passed over.
+
+import type { Bytes } from "../../../base/bytes";
 import { callOf, directoriesOf, type Instruction, instruction } from "../../../formats/boot-script";
 import { atom, atomName, listItems } from "../../../formats/etf";
-import type { Bytes } from "../../../release/bytes";
 import type { EntryPoint } from "../../../release/settings";
 
 const words = (text: string): string[] => text.trim().split(/\s+/);

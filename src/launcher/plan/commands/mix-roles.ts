@@ -1,5 +1,5 @@
 // mix's commands that start a VM other than the server. Elixir's own command line does the work, as under the script.
-import type { Bytes } from "../../../release/bytes";
+import type { Bytes } from "../../../base/bytes";
 import type { Conventions, Planning } from "../context";
 
 const ELIXIR_CLI = ["-s", "elixir", "start_cli"];

@@ -1,9 +1,9 @@
 // relx's commands other than those that start the server.
-import type { Bytes } from "../../../release/bytes";
+import type { Bytes } from "../../../base/bytes";
+import { type Flag, formatArgsFile, groupFlags, hasFlag, namesNode, ownCookie } from "../../../release/vm-flags";
 import { changed } from "../../invocation/environment";
 import type { Conventions, NodeClient, Planning } from "../context";
 import { withInherited } from "../erl-flags";
-import { type Flag, formatArgsFile, groupFlags, hasFlag, namesNode, ownCookie } from "../vm-flags";
 
 /** What a client must share with the server in order to reach it. */
 const DISTRIBUTION_FLAGS = [

@@ -1,5 +1,5 @@
 // The commands that are answered without a VM.
-import type { Bytes } from "../../../release/bytes";
+import type { Bytes } from "../../../base/bytes";
 import { formatEntryPoint } from "../../../release/settings";
 import { VERBS } from "../../../release/verbs";
 import type { Context, Reply } from "../context";

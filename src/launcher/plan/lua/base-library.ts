@@ -32,7 +32,7 @@ import {
   lua_upvaluejoin,
   type State,
 } from "fengari/src/lua.js";
-import type { Bytes } from "../../../release/bytes";
+import type { Bytes } from "../../../base/bytes";
 import { writeToStderr } from "../../host/report";
 import { checkString, compile, fromArray, type Library, pushNumbers, raise, stringAt, toArray } from "./stack";
 

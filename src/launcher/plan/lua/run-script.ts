@@ -25,8 +25,8 @@ import {
   lua_type,
   type State,
 } from "fengari/src/lua.js";
-import type { Bytes } from "../../../release/bytes";
-import { fail } from "../../../release/failure";
+import type { Bytes } from "../../../base/bytes";
+import { fail } from "../../../base/failure";
 import { CHUNK_NAME, luaSource } from "../../../release/lua-source";
 import { ARGS_SCRIPT_FILE } from "../../../release/settings";
 import { host } from "../../host/host";

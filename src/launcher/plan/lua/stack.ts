@@ -12,7 +12,7 @@ import {
   type NativeFunction,
   type State,
 } from "fengari/src/lua.js";
-import type { Bytes } from "../../../release/bytes";
+import type { Bytes } from "../../../base/bytes";
 import { host } from "../../host/host";
 
 export type Library = Record<string, NativeFunction>;

@@ -1,6 +1,6 @@
-import type { Bytes } from "./bytes";
-import { BLOCK, type ChunkSource, type Content, TarBlocks } from "./tar-blocks";
-import { Extensions } from "./tar-extensions";
+import type { Bytes } from "../../base/bytes";
+import { BLOCK, type ChunkSource, type Content, TarBlocks } from "./blocks";
+import { Extensions } from "./extensions";
 import {
   corrupt,
   extensionTooLarge,
@@ -13,9 +13,9 @@ import {
   tooMany,
   tooManyRegions,
   truncated,
-} from "./tar-faults";
-import { decodeHeader, SIZE_FIELD, type TarHeader, TYPE_BY_FLAG, TYPE_FIELD } from "./tar-header";
-import { readGnuMap, readPaxMap, SparseContent, type SparseMap } from "./tar-sparse";
+} from "./faults";
+import { decodeHeader, SIZE_FIELD, type TarHeader, TYPE_BY_FLAG, TYPE_FIELD } from "./header";
+import { readGnuMap, readPaxMap, SparseContent, type SparseMap } from "./sparse";
 
 export { type ChunkSource, MAX_BYTES, MAX_ENTRIES };
 

@@ -1,7 +1,7 @@
 // VM arguments, as erlexec and init read them.
-import { type Bytes, plainText } from "../../release/bytes";
-import { fail } from "../../release/failure";
-import { checkSize, MAX_FLAGS, MAX_TEXT_SIZE } from "../../release/limits";
+import { type Bytes, plainText } from "../base/bytes";
+import { fail } from "../base/failure";
+import { checkSize, MAX_FLAGS, MAX_TEXT_SIZE } from "./limits";
 
 /** A word that starts with - or +, and the values after it. */
 export type Flag = [name: Bytes, ...values: Bytes[]];

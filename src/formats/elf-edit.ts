@@ -1,8 +1,8 @@
 // Changes what an ELF file asks of its loader. Nothing in the file moves: a new segment at its end holds new
 // program headers, a new dynamic section and a longer string table.
-import type { Bytes } from "../../release/bytes";
-import { DYNAMIC, Elf, guarded, SEGMENT, SEGMENT_HEADER_SIZE } from "../../release/elf";
-import { fail } from "../../release/failure";
+import type { Bytes } from "../base/bytes";
+import { fail } from "../base/failure";
+import { DYNAMIC, Elf, guarded, SEGMENT, SEGMENT_HEADER_SIZE } from "./elf";
 
 export interface Edit {
   /** From old needs to new. */

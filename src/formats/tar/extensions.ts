@@ -1,7 +1,7 @@
 // What pax headers and GNU's long names say about the entry that follows them.
-import type { Bytes } from "./bytes";
-import { corrupt } from "./tar-faults";
-import type { HeaderType, TarHeader } from "./tar-header";
+import type { Bytes } from "../../base/bytes";
+import { corrupt } from "./faults";
+import type { HeaderType, TarHeader } from "./header";
 
 const SPARSE_PREFIX = "GNU.sparse.";
 

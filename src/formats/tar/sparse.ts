@@ -3,11 +3,11 @@
 //   GNU        the map is in the header, and in blocks between it and the body
 //   pax 0.0    in repeated records; 0.1, in one record
 //   pax 1.0    at the start of the body: a count and the numbers, one a line, padded to a block
-import type { Bytes } from "./bytes";
-import { fail } from "./failure";
-import { BLOCK, type Content, type TarBlocks } from "./tar-blocks";
-import { corrupt, MAX_SPARSE_REGIONS, tooManyRegions, truncated } from "./tar-faults";
-import { numberAt } from "./tar-header";
+import type { Bytes } from "../../base/bytes";
+import { fail } from "../../base/failure";
+import { BLOCK, type Content, type TarBlocks } from "./blocks";
+import { corrupt, MAX_SPARSE_REGIONS, tooManyRegions, truncated } from "./faults";
+import { numberAt } from "./header";
 
 export interface SparseMap {
   /** The file's, holes included. */
@@ -69,7 +69,7 @@ export function readPaxMap(
   fromArray: (array: Uint8Array) => Bytes,
 ): SparseMap {
   if (major !== "0" && `${major}.${minor}` !== "1.0")
-    fail(`the release holds a sparse file in the unknown format ${major}.${minor}; repack it with GNU tar or bsdtar`);
+    fail(`the tarball holds a sparse file in the unknown format ${major}.${minor}; repack it with GNU tar or bsdtar`);
   const listed = map ? map.split(",", 2 * MAX_SPARSE_REGIONS + 1) : [];
   if (listed.length > 2 * MAX_SPARSE_REGIONS) tooManyRegions();
   return {

@@ -1,5 +1,5 @@
 // Cuts decompressed chunks into an archive's header blocks, and the padded bodies between them.
-import { corrupt, decompressionFailed, MAX_ENTRIES, tooLarge, truncated } from "./tar-faults";
+import { corrupt, decompressionFailed, MAX_ENTRIES, tooLarge, truncated } from "./faults";
 
 /** Decompressed data. A chunk is valid until the next is asked for. */
 export interface ChunkSource {

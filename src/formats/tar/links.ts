@@ -1,6 +1,6 @@
 // Where an archive's symbolic links lead, worked out before any of them is made.
-import type { Bytes } from "./bytes";
-import { dirname, join, segments } from "./paths";
+import type { Bytes } from "../../base/bytes";
+import { dirname, join, segments } from "../../base/paths";
 
 /** As many as Linux follows. */
 const MAX_CHAIN = 40;

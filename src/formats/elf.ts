@@ -1,5 +1,5 @@
 // The tables of a 64-bit little-endian ELF file that a dynamic loader reads.
-import { type Bytes, littleEndian } from "./bytes";
+import { type Bytes, littleEndian } from "../base/bytes";
 
 export type ReadAt = (position: number, length: number) => Bytes;
 

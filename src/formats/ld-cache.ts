@@ -3,8 +3,8 @@
 //   older:  "ld.so-1.7.0" NUL | u32 count | count x 12 bytes | padding to 8
 //   header: "glibc-ld.so.cache1.1" | u32 count | 24 bytes
 //   entry:  u32 kind | u32 name | u32 path | u32 | u64 CPU features      (strings count from the header)
-import { type Bytes, littleEndian } from "../../release/bytes";
-import { rowsOf } from "../../release/elf";
+import { type Bytes, littleEndian } from "../base/bytes";
+import { rowsOf } from "./elf";
 
 const OLDER_MAGIC = "ld.so-1.7.0";
 const MAGIC = "glibc-ld.so.cache1.1";

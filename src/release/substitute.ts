@@ -1,7 +1,7 @@
-import type { Bytes } from "../../release/bytes";
-import { fail } from "../../release/failure";
-import { MAX_DEFAULT_NESTING } from "../../release/limits";
-import type { Environment } from "../invocation/environment";
+import type { Bytes } from "../base/bytes";
+import { fail } from "../base/failure";
+import type { Environment } from "../launcher/invocation/environment";
+import { MAX_DEFAULT_NESTING } from "./limits";
 
 /** For each "${" that is closed, where. */
 function closingBraces(text: Bytes): Map<number, number> {

@@ -1,8 +1,8 @@
 // tar-stream's header decoder, without its streams: they cost more in the interpreter than all the
 // rest of an extraction. The package does not export the file, hence the path.
 // @ts-expect-error: it has no declarations
-import { decode } from "../../node_modules/tar-stream/headers.js";
-import type { Bytes } from "./bytes";
+import { decode } from "../../../node_modules/tar-stream/headers.js";
+import type { Bytes } from "../../base/bytes";
 
 export const SIZE_FIELD = 124;
 export const TYPE_FIELD = 156;

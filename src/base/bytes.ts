@@ -48,6 +48,12 @@ export function littleEndian(bytes: Bytes, offset: number, size: number): number
   return value;
 }
 
+export function toBigEndian(value: number, size: number): Bytes {
+  let bytes = "";
+  for (let i = size - 1; i >= 0; i--) bytes += String.fromCharCode((value >>> (8 * i)) & 0xff);
+  return bytes;
+}
+
 /** A text file without what editors add: its byte-order mark goes, and UTF-16 becomes UTF-8. */
 export function plainText(file: Bytes): Bytes {
   if (file.startsWith("\xef\xbb\xbf")) return file.slice(3);

@@ -1,7 +1,7 @@
 // What a native program or library is for and what it needs, read from its headers.
-import { type Bytes, bigEndian, littleEndian } from "./bytes";
+import { type Bytes, bigEndian, littleEndian } from "../base/bytes";
+import { type FileSystem, withFile } from "../base/file-system";
 import { DYNAMIC, Elf, guarded, type ReadAt, type VersionNeed } from "./elf";
-import { type FileSystem, withFile } from "./file-system";
 
 export interface NativeFile {
   /** "linux" stands for every ELF system. */
