@@ -1,7 +1,6 @@
-/* The tool's codec (src/cli/codec.ts): Node.js 20 has no zstd, and a native addon would need an install
+/* The tool's codec (src/cli/hosts/wasm-codec.ts): Node.js 20 has no zstd, and a native addon would need an install
  * script. An instance serves one stream, through one input and one output buffer. */
-#include "decoder.h"
-#include "zstd.h"
+#include "encoder.h"
 
 #define EXPORT(name) __attribute__((export_name(name)))
 
@@ -11,8 +10,6 @@ static uint8_t input_bytes[BUFFER_SIZE], output_bytes[BUFFER_SIZE];
 static Span input, output;
 static Decoder *decoder;
 static Fault fault;
-static ZSTD_CCtx *encoder;
-static bool encoder_drained;
 
 EXPORT("bufferSize") size_t buffer_size(void) { return BUFFER_SIZE; }
 EXPORT("inputAddress") uint8_t *input_address(void) { return input_bytes; }
@@ -32,20 +29,10 @@ EXPORT("decode") const char *decode(void) {
 
 EXPORT("faultCode") const char *fault_code(void) { return fault.code; }
 
-EXPORT("startEncoder") bool start_encoder(int level) {
-  encoder = ZSTD_createCCtx();
-  return encoder && !ZSTD_isError(ZSTD_CCtx_setParameter(encoder, ZSTD_c_compressionLevel, level)) &&
-         !ZSTD_isError(ZSTD_CCtx_setParameter(encoder, ZSTD_c_checksumFlag, 1));
-}
-
-EXPORT("encoderDrained") bool drained(void) { return encoder_drained; }
+EXPORT("startEncoder") bool start_encoder(Format format, int level) { return encoder_start(format, level); }
+EXPORT("encoderDrained") bool drained(void) { return encoder_drained(); }
 
 EXPORT("encode") const char *encode(bool last) {
-  ZSTD_inBuffer source = {input.bytes, input.size, input.position};
-  ZSTD_outBuffer target = {output_bytes, BUFFER_SIZE, 0};
-  size_t status = ZSTD_compressStream2(encoder, &target, &source, last ? ZSTD_e_end : ZSTD_e_continue);
-  input.position = source.pos;
-  output.position = target.pos;
-  encoder_drained = status == 0;
-  return ZSTD_isError(status) ? ZSTD_getErrorName(status) : NULL;
+  output = (Span){output_bytes, BUFFER_SIZE, 0};
+  return encoder_step(&input, &output, last);
 }
