@@ -1,8 +1,8 @@
-// The launcher's own decoders, and a zstd encoder, as WebAssembly (runtime/codec).
-import { readSync } from "node:fs";
-import type { ChunkSource } from "../formats/tar/reader";
-import { COMPRESSIONS, type Payload } from "../release/jede";
-import { readAsset } from "./assets";
+// runtime/codec, as WebAssembly: Node.js 20 has no zstd, and its gzip writes other bytes than zlib's.
+import { readFileSync, readSync } from "node:fs";
+import type { ChunkSource } from "../../formats/tar/reader";
+import { COMPRESSIONS, type Payload } from "../../release/jede";
+import type { Encoder } from "./system";
 
 /** `decode` and `encode` return 0, or the address of an error message. */
 interface Exports {
@@ -18,7 +18,7 @@ interface Exports {
   decode(): number;
   /** The address of the code that goes with the last message of `decode`. */
   faultCode(): number;
-  startEncoder(level: number): number;
+  startEncoder(format: number, level: number): number;
   encoderDrained(): number;
   encode(last: number): number;
 }
@@ -31,7 +31,7 @@ declare const WebAssembly: {
 let compiled: object | undefined;
 
 function instantiate(): Exports {
-  compiled ??= new WebAssembly.Module(readAsset("codec.wasm"));
+  compiled ??= new WebAssembly.Module(readFileSync(new URL("codec.wasm", import.meta.url)));
   return new WebAssembly.Instance(compiled).exports;
 }
 
@@ -67,27 +67,18 @@ export function decompress(fd: number, { offset, size, compression }: Payload): 
   return { next, close() {} };
 }
 
-/** One frame, with a checksum. The bytes do not depend on how the input is cut into chunks. */
-export async function* compressZstd(input: AsyncIterable<Uint8Array>, level: number): AsyncGenerator<Buffer> {
+export function encoder(compression: "gzip" | "zstd", level: number): Encoder {
   const codec = instantiate();
-  if (!codec.startEncoder(level)) throw new Error("the encoder is out of memory");
-  function* encode(size: number, last: boolean): Generator<Buffer> {
-    codec.setInputSize(size);
+  if (!codec.startEncoder(COMPRESSIONS.indexOf(compression), level)) throw new Error("the encoder is out of memory");
+  return (block, isLast) => {
+    inputOf(codec).set(block);
+    codec.setInputSize(block.length);
+    const pieces: Buffer[] = [];
     do {
-      const error = codec.encode(Number(last));
-      if (error) throw new Error(`zstd: ${messageAt(codec, error)}`);
-      if (codec.outputSize() > 0) yield Buffer.from(outputOf(codec));
-    } while (last ? !codec.encoderDrained() : codec.inputLeft() > 0);
-  }
-  let filled = 0;
-  for await (const chunk of input) {
-    for (let taken = 0; taken < chunk.length; ) {
-      const piece = chunk.subarray(taken, taken + codec.bufferSize() - filled);
-      inputOf(codec).set(piece, filled);
-      taken += piece.length;
-      filled = (filled + piece.length) % codec.bufferSize();
-      if (filled === 0) yield* encode(codec.bufferSize(), false);
-    }
-  }
-  yield* encode(filled, true);
+      const error = codec.encode(Number(isLast));
+      if (error) throw new Error(`${compression}: ${messageAt(codec, error)}`);
+      pieces.push(Buffer.from(outputOf(codec)));
+    } while (isLast ? !codec.encoderDrained() : codec.inputLeft() > 0);
+    return Buffer.concat(pieces);
+  };
 }
