@@ -1,18 +1,20 @@
-#!/usr/bin/env node
-import { constants } from "node:os";
-import yargs, { type Argv } from "yargs";
+// The commands and their options.
+import type { Argv } from "yargs";
+import { system } from "#system";
 import {
   inspect,
   JeringaError,
   type PackOptions,
   pack,
   type TargetName,
-  targets,
   unpack,
   verify,
   writeLauncher,
-} from "./index";
+} from "../index";
+import { flag, PACK_OPTIONS, text } from "../pack/options";
+import { newParser } from "./parser";
 import { inspectionSummary, packSummary, progressLine } from "./summaries";
+import { complain, print, STDERR, STDOUT } from "./terminal";
 
 declare const JERINGA_VERSION: string;
 
@@ -24,48 +26,38 @@ interface Style {
   quiet?: boolean;
 }
 
-function complain(lines: string[], label = ""): void {
-  for (const line of lines) console.error(`jeringa: ${label}${line}`);
-}
+class UsageError extends Error {}
+class AlreadySaid extends Error {}
 
 function report({ json, quiet }: Style, result: object, summary: string): void {
-  if (json) console.log(JSON.stringify(result, null, 2));
-  else if (!quiet) console.log(summary);
+  if (json) print(JSON.stringify(result, null, 2));
+  else if (!quiet) print(summary);
 }
 
-const text = (describe: string) => ({ type: "string", requiresArg: true, describe }) as const;
-const flag = (describe: string) => ({ type: "boolean", describe }) as const;
 const operand = (describe: string) => ({ type: "string", demandOption: true, describe }) as const;
 
 const FILE = operand("an executable made by pack or by cat");
-const TARGET = text(`${targets.join(", ")}; a Linux one may end in -gnu or -musl [default: this machine]`);
 const STYLE = { json: flag("print the result as JSON"), quiet: { ...flag("print only errors"), alias: "q" } } as const;
 
-const PACK_OPTIONS = {
-  output: { ...text("the executable to write"), alias: "o", demandOption: true },
-  main: text("the function to call with the arguments: module:function or My.Module.function"),
-  "args-script": text("a Lua script that edits the VM's arguments"),
-  tiers: flag("--no-tiers gives every argument, -- too, to the release"),
-  log: { choices: ["stderr", "stdout"], defaultDescription: "stdout", describe: "where the default log goes" },
-  stdin: flag("--no-stdin leaves standard input alone, for a program that never reads it"),
-  target: TARGET,
-  erts: text("put in this ERTS: an erts-X.Y directory or an OTP root"),
-  "bundle-libs": flag("put in the shared libraries and the loader too (Linux)"),
-  sysroot: text("where --bundle-libs looks, instead of /"),
-  compression: {
-    choices: ["zstd", "gzip", "none"],
-    defaultDescription: "zstd",
-    describe: "how to compress the release",
-  },
-  level: { type: "number", requiresArg: true, describe: "1-19 for zstd, 1-9 for gzip [default: by size]" },
-  "quick-start": flag("boot sooner: at most 32768 processes and 4096 ports, uncompressed modules"),
-  "keep-tools": flag("keep erlc, dialyzer, typer and the like"),
-  "allow-foreign": flag("only warn of NIFs and port programs for other machines"),
-  ...STYLE,
-} as const;
+const OUTPUT = { ...text("the executable to write"), alias: "o", demandOption: true } as const;
+
+/** Of an option that is given twice, the last counts, unless it is one that adds up. */
+function keepLastValues(options: Record<string, unknown>): void {
+  for (const [name, value] of Object.entries(options)) {
+    const addsUp = name === "_" || "array" in (PACK_OPTIONS[name as keyof typeof PACK_OPTIONS] ?? {});
+    if (Array.isArray(value) && !addsUp) options[name] = value.at(-1);
+  }
+}
+
+function commandsOf({ commands, command = [] }: { commands?: boolean; command?: string[] }): PackOptions["commands"] {
+  const pairs = command.map((pair) => /^([^=]+)=(.*)$/s.exec(pair)?.slice(1));
+  if (!pairs.every((pair) => pair !== undefined))
+    throw new UsageError("--command takes VERB=ENTRY, such as migrate=My.Release.migrate");
+  return pairs.length > 0 ? Object.fromEntries(pairs) : commands;
+}
 
 async function runPack(options: PackOptions & Style): Promise<void> {
-  const progress = process.stderr.isTTY && !options.quiet && !options.json ? progressLine() : null;
+  const progress = system.columns(STDERR) > 0 && !options.quiet && !options.json ? progressLine() : null;
   const result = await pack({ ...options, onProgress: progress?.update }).finally(() => progress?.clear());
   if (!options.quiet && !options.json) complain(result.warnings, "warning: ");
   report(options, result, packSummary(result));
@@ -78,7 +70,7 @@ async function runVerify(options: { file: string } & Style): Promise<void> {
     complain(result.problems);
   }
   if (result.ok || options.json) report(options, result, `${options.file}: ok`);
-  if (!result.ok) process.exitCode = FAILED;
+  if (!result.ok) throw new AlreadySaid();
 }
 
 function withCommands(parser: Argv): Argv {
@@ -89,11 +81,12 @@ function withCommands(parser: Argv): Argv {
       (command) =>
         command
           .positional("input", operand("a release tarball or directory"))
-          .options(PACK_OPTIONS)
+          .options({ output: OUTPUT, ...PACK_OPTIONS, ...STYLE })
           .example("$0 pack _build/prod/rel/app -o app", "a server")
           .example("$0 pack tool.tar.gz -o tool --main tool:main", "a command-line tool")
           .example("$0 pack app.tar.gz -o app --bundle-libs", "for any Linux, however bare"),
-      (options) => runPack({ ...options, target: options.target as TargetName | undefined }),
+      (options) =>
+        runPack({ ...options, commands: commandsOf(options), target: options.target as TargetName | undefined }),
     )
     .command(
       "inspect <file>",
@@ -131,7 +124,7 @@ function withCommands(parser: Argv): Argv {
         command
           .options({
             output: { ...text("the directory to write to"), alias: "o", demandOption: true },
-            target: TARGET,
+            target: PACK_OPTIONS.target,
             ...STYLE,
           })
           .example("$0 launcher -o tools", "then: cat tools/jeringa tools/splt app.tar.gz > app"),
@@ -142,33 +135,40 @@ function withCommands(parser: Argv): Argv {
     );
 }
 
-// Exiting, unlike dying, removes the temporary files.
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
-  process.on(signal, () => process.exit(128 + constants.signals[signal]));
-
-try {
-  await withCommands(yargs(process.argv.slice(2)))
+async function parseAndRun(args: string[]): Promise<void> {
+  await withCommands(newParser(args))
     .scriptName("jeringa")
     .usage("Turns an Erlang/OTP or Elixir release into one executable.\n\nUsage: $0 <command>")
     .example("$0 pack _build/prod/rel/app -o app", "make an executable")
     .example("$0 completion >> ~/.bashrc", "complete commands and options")
     .completion("completion", "Print a completion script for bash or zsh")
-    .parserConfiguration({ "duplicate-arguments-array": false })
+    .middleware(keepLastValues, true)
     .locale("en")
     .demandCommand(1, "Give a command.")
     .recommendCommands()
     .strict()
     .version(JERINGA_VERSION)
     .alias("help", "h")
-    .wrap(Math.min(110, process.stdout.columns || 110))
+    .wrap(Math.min(110, system.columns(STDOUT) || 110))
     .fail((message, error) => {
-      if (!message) throw error;
-      complain([`${message} (\`jeringa --help\` shows the usage)`]);
-      process.exit(BAD_USAGE);
+      throw message ? new UsageError(message) : error;
     })
     .parseAsync();
-} catch (error) {
-  if (!(error instanceof JeringaError)) throw error;
-  complain(error.message.split("\n"));
-  process.exitCode = FAILED;
+}
+
+/** Returns the exit status. */
+export async function runCommandLine(args: string[]): Promise<number> {
+  try {
+    await parseAndRun(args);
+    return 0;
+  } catch (error) {
+    if (error instanceof UsageError) {
+      complain(`${error.message} (\`jeringa --help\` shows the usage)`.split("\n"));
+      return BAD_USAGE;
+    }
+    if (error instanceof JeringaError) complain(error.message.split("\n"));
+    else if (!(error instanceof AlreadySaid))
+      complain(`internal error: ${error}\n${(error as Error).stack ?? ""}`.trim().split("\n"));
+    return FAILED;
+  }
 }

@@ -1,13 +1,15 @@
 // What the commands show people.
-import type { Inspection, PackResult, Progress } from "./api-types";
-import { describeLack } from "./libraries/bare-root";
+import type { Inspection, PackResult, Progress } from "../api-types";
+import { describeLack } from "../libraries/bare-root";
+import { harmless, STDERR, writeRaw } from "./terminal";
 
 function size(bytes: number): string {
   if (bytes < 1e6) return `${Math.ceil(bytes / 1e3)} kB`;
   return bytes < 1e9 ? `${(bytes / 1e6).toFixed(1)} MB` : `${(bytes / 1e9).toFixed(2)} GB`;
 }
 
-function table(rows: string[][]): string {
+function table(cells: string[][]): string {
+  const rows = cells.map((row) => row.map((cell) => harmless(cell).replaceAll("\n", "\\n")));
   const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
   return rows
     .map((row) =>
@@ -51,6 +53,7 @@ export function inspectionSummary(inspection: Inspection): string {
     ["tiers", inspection.tiers ? "on" : "off"],
     ["log", inspection.log],
     ["stdin", inspection.stdin ? "on" : "off"],
+    ["commands", inspection.commands ? ["the start script's", ...Object.keys(inspection.commands)].join(", ") : "none"],
     ["args script", argsScript === null ? "none" : `jeringa/args, ${argsScript.trimEnd().split("\n").length} lines`],
     ["needs libraries", [needs.loader ?? [], needs.sharedLibraries].flat().join(", ") || "none"],
     ["needs glibc", needs.glibc ? `${needs.glibc} or later` : "no"],
@@ -72,7 +75,7 @@ export function inspectionSummary(inspection: Inspection): string {
 export function progressLine(): { update(progress: Progress): void; clear(): void } {
   let shown = "";
   const show = (text: string): void => {
-    if (text !== shown) process.stderr.write(`\r${text}\x1b[K`);
+    if (text !== shown) writeRaw(STDERR, `\r${text}\x1b[K`);
     shown = text;
   };
   return {
