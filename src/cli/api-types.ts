@@ -92,6 +92,8 @@ export interface Inspection {
   tiers: boolean;
   log: "stderr" | "stdout";
   stdin: boolean;
+  /** Null without the start script's commands; else the further ones, by verb. */
+  commands: Record<string, string> | null;
   /** The script's text. */
   argsScript: string | null;
   /** What the machine that runs it must have. `glibc` is the lowest version that will do. */

@@ -1,25 +1,33 @@
 // What would fail on a user's machine. `pack` and `verify` both ask.
 import { luaL_loadbufferx, luaL_newstate } from "fengari/src/lauxlib.js";
 import { LUA_OK, lua_tostring } from "fengari/src/lua.js";
-import type { Bytes } from "../base/bytes";
+import { system } from "#system";
+import { type Bytes, plainText } from "../base/bytes";
+import { isFailure } from "../base/failure";
 import { basename } from "../base/paths";
 import { exportsOf, readChunks } from "../formats/beam-file";
 import { codeDirectories } from "../formats/boot-script";
-import { VERSION } from "../formats/etf";
 import { cLibraryOf, type NativeFile, platformOf, runsOn } from "../formats/native-file";
+import { checkSize, MAX_DATA_SIZE } from "../release/limits";
 import { CHUNK_NAME, luaSource } from "../release/lua-source";
-import { ARGS_SCRIPT_FILE, type EntryPoint, formatEntryPoint, parseSettings, SETTINGS_FILE } from "../release/settings";
+import {
+  ARGS_SCRIPT_FILE,
+  checkVerbs,
+  type EntryPoint,
+  formatEntryPoint,
+  parseSettings,
+  SETTINGS_FILE,
+} from "../release/settings";
+import { substitute } from "../release/substitute";
+import { readArgsFile } from "../release/vm-flags";
 import type { Machine } from "./assets";
 import type { Contents, Loaded } from "./contents";
-import { raw } from "./file-system";
-import { inflate } from "./inflate";
 
 export interface Findings {
   problems: Bytes[];
   warnings: Bytes[];
 }
 
-const COMPRESSED_TERM = `${VERSION}P`;
 const ESSENTIAL_PROGRAMS = ["erlexec", "beam.smp", "erl_child_setup", "inet_gethost"];
 
 export function ertsDirectoryOf({ entries }: Contents): Bytes | null {
@@ -27,11 +35,8 @@ export function ertsDirectoryOf({ entries }: Contents): Bytes | null {
 }
 
 function checkBoot({ release, bootScript, contents }: Loaded): Bytes[] {
-  const path = `${release.versionDirectory}/${release.bootName}.boot`;
   if (!bootScript)
-    return contents.read(path)?.startsWith(COMPRESSED_TERM)
-      ? []
-      : [`the boot file ${path} is damaged; rebuild the release`];
+    return [`the boot file ${release.versionDirectory}/${release.bootName}.boot is damaged; rebuild the release`];
   const booted = new Set(codeDirectories(bootScript).flatMap((directory) => directory.split("/")));
   return release.applications
     .map(({ name, version }) => `${name}-${version}`)
@@ -40,8 +45,29 @@ function checkBoot({ release, bootScript, contents }: Loaded): Bytes[] {
     .map((name) => `the boot file needs lib/${name}, which the release lacks; rebuild the release`);
 }
 
-function checkErts(contents: Contents): Bytes[] {
-  const erts = ertsDirectoryOf(contents);
+/** Reads what every start reads, as the launcher does. A file that is not in the release is the machine's business. */
+function checkConfiguration({ release, contents }: Loaded): Bytes[] {
+  const read = (path: Bytes): Bytes => {
+    const file = contents.resolve(path);
+    if (file?.kind === "file") checkSize(path, file.size, MAX_DATA_SIZE);
+    const text = contents.read(path) ?? "";
+    return path.endsWith(".src") ? substitute(plainText(text), new Map(), path) : text;
+  };
+  try {
+    for (const name of ["vm.args", "vm.args.src", "sys.config", "sys.config.src", "env.sh"].map(
+      (file) => `${release.versionDirectory}/${file}`,
+    )) {
+      if (name.includes("/vm.args")) readArgsFile({ root: ".", read }, name);
+      else read(name);
+    }
+    return [];
+  } catch (error) {
+    if (!isFailure(error)) throw error;
+    return [error.message];
+  }
+}
+
+function checkErts({ contents, release: { bundledErts: erts } }: Loaded): Bytes[] {
   return (erts ? ESSENTIAL_PROGRAMS : []).flatMap((name) => {
     const program = contents.resolve(`${erts}/bin/${name}`);
     if (program?.kind !== "file") return `${erts}/bin/${name} is missing; rebuild the release`;
@@ -56,17 +82,20 @@ function checkArgsScript(contents: Contents): Bytes[] {
   if (file === null) return [];
   const source = luaSource(file);
   const L = luaL_newstate();
-  if (luaL_loadbufferx(L, raw(source), source.length, raw(CHUNK_NAME), raw("t")) !== LUA_OK) {
-    return [`${Buffer.from(lua_tostring(L, -1) ?? []).toString("latin1")}; correct the script`];
+  if (
+    luaL_loadbufferx(L, system.toArray(source), source.length, system.toArray(CHUNK_NAME), system.toArray("t")) !==
+    LUA_OK
+  ) {
+    return [`${system.fromArray(lua_tostring(L, -1) ?? new Uint8Array())}; correct the script`];
   }
   return source.includes("process_args") ? [] : [`${ARGS_SCRIPT_FILE} does not define process_args(args, context)`];
 }
 
-function checkMain(contents: Contents, main: EntryPoint): Bytes[] {
-  const about = `main is ${formatEntryPoint(main)}, but`;
+function checkMain(contents: Contents, role: Bytes, main: EntryPoint): Bytes[] {
+  const about = `${role} is ${formatEntryPoint(main)}, but`;
   const path = [...contents.entries.keys()].find((candidate) => candidate.endsWith(`/ebin/${main.module}.beam`));
   if (!path) return [`${about} the release has no module ${main.module}; correct the name, or add its application`];
-  const chunks = readChunks(contents.read(path) ?? "", inflate);
+  const chunks = readChunks(contents.read(path) ?? "", system.inflate);
   if (!chunks) return [`${about} ${path} is damaged; rebuild the release`];
   const exported = exportsOf(chunks);
   if (exported.includes(`${main.function}/1`)) return [];
@@ -119,13 +148,17 @@ function checkNativeCode(contents: Contents, machine: Machine): { erts: Bytes[];
 
 export function checkRelease(loaded: Loaded, machine: Machine | null, allowForeign = false): Findings {
   const { contents, release } = loaded;
-  const { main } = parseSettings(contents.read(SETTINGS_FILE));
+  const settings = parseSettings(contents.read(SETTINGS_FILE));
+  checkVerbs(settings, release.flavour);
+  const { main, commands } = settings;
   const native = machine ? checkNativeCode(contents, machine) : { erts: [], others: [] };
   const problems = [
     checkBoot(loaded),
-    checkErts(contents),
+    checkConfiguration(loaded),
+    checkErts(loaded),
     checkArgsScript(contents),
-    main ? checkMain(contents, main) : [],
+    main ? checkMain(contents, "main", main) : [],
+    Object.entries(commands || {}).flatMap(([verb, entry]) => checkMain(contents, `the command ${verb}`, entry)),
     native.erts,
   ].flat();
   // rebar3 links these three whether or not the application has them.
@@ -137,6 +170,8 @@ export function checkRelease(loaded: Loaded, machine: Machine | null, allowForei
       `the release has no ERTS, so it runs only where ERTS ${release.ertsVersion} or its major version is installed`,
     );
   if (main) warnings.push(...warnOfNamedTool(loaded));
+  if (commands && /^\w+_HOOKS?="[^"]/m.test(contents.read(`bin/${release.name}`) ?? ""))
+    warnings.push("the start script has hooks, which the commands do not run; they run only under --script");
   (allowForeign ? warnings : problems).push(...native.others);
   return { problems, warnings };
 }

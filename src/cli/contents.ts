@@ -1,21 +1,20 @@
 // A release as a list of entries, which packing edits and the checks examine.
-import { posix } from "node:path";
+
+import { system } from "#system";
 import type { Bytes } from "../base/bytes";
 import { fail } from "../base/failure";
 import { readFile, withFile } from "../base/file-system";
-import { dirname, join } from "../base/paths";
+import { dirname, join, normalize, relativePath } from "../base/paths";
 import { guarded, type ReadAt } from "../formats/elf";
 import { type NativeFile, parseNativeFile } from "../formats/native-file";
 import { type Described, describeRelease } from "../release/describe";
 import { isMacClutter } from "../release/unpack";
-import { fs, realpath } from "./file-system";
-import { inflate } from "./inflate";
 
 export type FileEntry = { kind: "file"; size: number; executable: boolean } & ({ source: Bytes } | { data: Bytes });
 export type Entry = FileEntry | { kind: "directory" } | { kind: "symlink"; target: Bytes };
 
 export function fileFrom(source: Bytes): FileEntry {
-  const status = fs.stat(source) ?? fail(`${source} does not exist`);
+  const status = system.stat(source) ?? fail(`${source} does not exist`);
   if (status.kind !== "file")
     fail(`${source} is not a regular file; a release can hold only files, directories and links`);
   return { kind: "file", source, size: status.size, executable: (status.mode & 0o100) !== 0 };
@@ -26,13 +25,15 @@ export function fileOf(data: Bytes, executable = false): FileEntry {
 }
 
 export function contentOf(file: FileEntry): Bytes {
-  return "data" in file ? file.data : (readFile(fs, file.source) ?? fail(`${file.source} was removed meanwhile`));
+  return "data" in file ? file.data : (readFile(system, file.source) ?? fail(`${file.source} was removed meanwhile`));
 }
 
 /** Lets `use` read parts of a file that may be too large to read whole. */
 export function reading<T>(file: FileEntry, use: (readAt: ReadAt) => T): T {
   if ("data" in file) return use(guarded((at, length) => file.data.slice(at, at + length)));
-  const result = withFile(fs, file.source, (fd) => ({ value: use(guarded((at, length) => fs.read(fd, at, length))) }));
+  const result = withFile(system, file.source, (fd) => ({
+    value: use(guarded((at, length) => system.read(fd, at, length))),
+  }));
   return (result ?? fail(`${file.source} was removed meanwhile`)).value;
 }
 
@@ -66,10 +67,10 @@ export class Contents {
   /** Follows links, those on the way too. */
   resolve(path: Bytes): Entry | undefined {
     let reached = "";
-    for (const name of posix.normalize(path).split("/")) {
+    for (const name of normalize(path).split("/")) {
       reached = join(reached, name);
       const entry = this.entries.get(reached);
-      if (entry?.kind === "symlink") reached = posix.join(dirname(reached), entry.target);
+      if (entry?.kind === "symlink") reached = normalize(join(dirname(reached), entry.target));
     }
     return this.entries.get(reached);
   }
@@ -99,18 +100,18 @@ export class Contents {
 
   /** Adds a file or tree at `path`. Links within it stay links; for any other, what it leads to is taken. */
   addTree(source: Bytes, path: Bytes): void {
-    const top = realpath(source) ?? fail(`${source} does not exist`);
+    const top = system.realpath(source) ?? fail(`${source} does not exist`);
     const visit = (from: Bytes, to: Bytes, ancestors: Bytes[], followed: boolean): void => {
-      const isLink = fs.lstat(from)?.kind === "symlink";
-      const real = isLink ? realpath(from) : from;
+      const isLink = system.lstat(from)?.kind === "symlink";
+      const real = isLink ? system.realpath(from) : from;
       if (real === null) this.broken.push(to);
       else if (isLink && !followed && real.startsWith(`${top}/`))
-        this.set(to, { kind: "symlink", target: posix.relative(dirname(from), real) || "." });
-      else if (fs.stat(real)?.kind !== "directory") this.set(to, fileFrom(real));
+        this.set(to, { kind: "symlink", target: relativePath(dirname(from), real) });
+      else if (system.stat(real)?.kind !== "directory") this.set(to, fileFrom(real));
       else if (ancestors.includes(real)) fail(`the link ${from} leads back to a directory that holds it; remove it`);
       else {
         if (to !== "") this.set(to, { kind: "directory" });
-        for (const name of fs.list(real)) {
+        for (const name of system.list(real)) {
           if (!isMacClutter(name)) visit(`${real}/${name}`, join(to, name), [...ancestors, real], followed || isLink);
         }
       }
@@ -125,10 +126,10 @@ export interface Loaded extends Described {
 
 /** Reads the release in a directory. Its wrapping folder, if any, is not part of the contents. */
 export function loadRelease(top: Bytes): Loaded {
-  const described = describeRelease(fs, inflate, top);
+  const described = describeRelease(system, system.inflate, top);
   const { wrapper } = described.release;
   const contents = new Contents();
-  if (wrapper && fs.stat(`${top}/jeringa`) && wrapper !== "jeringa") contents.addTree(`${top}/jeringa`, "jeringa");
+  if (wrapper && system.stat(`${top}/jeringa`) && wrapper !== "jeringa") contents.addTree(`${top}/jeringa`, "jeringa");
   contents.addTree(join(top, wrapper), "");
   return { ...described, contents };
 }

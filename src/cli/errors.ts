@@ -12,8 +12,7 @@ export async function withUserErrors<T>(action: () => T | Promise<T>): Promise<T
     return await action();
   } catch (error) {
     if (isFailure(error)) throw new JeringaError(toText(error.message));
-    if (errorCode(error)?.startsWith("E") && "syscall" in (error as object))
-      throw new JeringaError(toText(reasonOf(error)), { cause: error });
+    if (/^E[A-Z\d]+$/.test(errorCode(error) ?? "")) throw new JeringaError(toText(reasonOf(error)), { cause: error });
     throw error;
   }
 }

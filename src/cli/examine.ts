@@ -1,12 +1,15 @@
 // inspect, verify and unpack: they read a JEDE, and never run it.
+
+import { system } from "#system";
 import { type Bytes, plainText, toText } from "../base/bytes";
 import { fail, isFailure } from "../base/failure";
+import { dirname } from "../base/paths";
 import { ARGS_SCRIPT_FILE, formatEntryPoint, LIBRARY_DIRECTORY } from "../release/settings";
 import type { Inspection, Verification } from "./api-types";
 import { type Jede, unpackJede } from "./archives";
 import { checkRelease } from "./checks";
 import { type Loaded, loadRelease } from "./contents";
-import { fs, makeDirectories, remove, rename, withTemporaryDirectory } from "./file-system";
+import { makeDirectories, withTemporaryDirectory } from "./files";
 import { bareRootLacks } from "./libraries/bare-root";
 import { needsOf } from "./libraries/needs";
 import { namesOpenedByErts } from "./libraries/opened-by-erts";
@@ -28,7 +31,7 @@ export function inspectJede(path: Bytes): Promise<Inspection> {
       launcherSize,
       payload: { ...payload, unpackedSize: contents.size(), files: contents.files().length },
       erts: {
-        needed: release.ertsVersion,
+        needed: toText(release.ertsVersion),
         bundled: bundledErts?.slice("erts-".length) ?? null,
         size: bundledErts ? contents.size(bundledErts) : 0,
       },
@@ -41,6 +44,9 @@ export function inspectJede(path: Bytes): Promise<Inspection> {
       tiers: settings.tiers,
       log: settings.log,
       stdin: settings.stdin,
+      commands: settings.commands
+        ? Object.fromEntries(Object.entries(settings.commands).map(([verb, entry]) => [verb, formatEntryPoint(entry)]))
+        : null,
       argsScript: script === null ? null : toText(plainText(script)),
       needs: needsOf(contents, target),
       optionalLibraries: namesOpenedByErts(contents)
@@ -60,7 +66,7 @@ export async function verifyJede(path: Bytes): Promise<Verification> {
       const { problems, warnings } = checkRelease(loaded, target && { target, cLibrary: null });
       if (target === null)
         problems.unshift("what precedes the demarcation is not a Jeringa launcher; get one with `jeringa launcher`");
-      if (!((fs.stat(path)?.mode ?? 0) & 0o111)) warnings.push("the file is not executable; use chmod +x");
+      if (!((system.stat(path)?.mode ?? 0) & 0o111)) warnings.push("the file is not executable; use chmod +x");
       return { ok: problems.length === 0, problems: problems.map(toText), warnings: warnings.map(toText) };
     });
   } catch (error) {
@@ -70,18 +76,16 @@ export async function verifyJede(path: Bytes): Promise<Verification> {
 }
 
 export async function unpackJedeTo(path: Bytes, directory: Bytes): Promise<void> {
-  const existing = fs.stat(directory);
-  if (existing && (existing.kind !== "directory" || fs.list(directory).length > 0)) {
+  const existing = system.stat(directory);
+  if (existing && (existing.kind !== "directory" || system.list(directory).length > 0)) {
     fail(`${directory} exists, and is not an empty directory; choose another`);
   }
-  makeDirectories(directory);
-  try {
-    await withTemporaryDirectory((staging) => {
-      unpackJede(path, staging);
-      for (const name of fs.list(staging)) rename(`${staging}/${name}`, `${directory}/${name}`);
-    }, directory);
-  } catch (error) {
-    if (!existing) remove(directory);
-    throw error;
-  }
+  // A directory that is there may be a mount point, or all that the user can write to.
+  const parent = existing ? directory : dirname(directory.replace(/\/+$/, "")) || ".";
+  makeDirectories(parent);
+  await withTemporaryDirectory((staging) => {
+    unpackJede(path, staging);
+    makeDirectories(directory);
+    for (const name of system.list(staging)) system.rename(`${staging}/${name}`, `${directory}/${name}`);
+  }, parent);
 }

@@ -1,15 +1,15 @@
 // The library. Each function does what the command of the same name does, and rejects with a JeringaError on bad input.
-import { join } from "node:path";
+
 import { toBytes } from "../base/bytes";
+import { join, normalize } from "../base/paths";
 import { DEMARCATION } from "../release/jede";
 import { TARGETS } from "../release/targets";
 import type { Inspection, LauncherOptions, PackOptions, PackResult, Target, Verification } from "./api-types.js";
 import { machineNamed, readProgram } from "./assets";
 import { withUserErrors } from "./errors";
 import { inspectJede, unpackJedeTo, verifyJede } from "./examine";
-import { raw } from "./file-system";
+import { writeAtomically } from "./files";
 import { packRelease } from "./pack/pack";
-import { writeAtomically } from "./pack/write";
 
 export type * from "./api-types.js";
 export { JeringaError } from "./errors.js";
@@ -38,9 +38,10 @@ export function unpack(file: string, directory: string): Promise<void> {
 /** Writes `jeringa` and `splt`, for builds that use `cat`, and returns their paths. */
 export function writeLauncher({ output, target }: LauncherOptions): Promise<{ launcher: string; splt: string }> {
   return withUserErrors(async () => {
-    const paths = { launcher: join(output, "jeringa"), splt: join(output, "splt") };
-    await writeAtomically(toBytes(paths.launcher), 0o755, [readProgram(machineNamed(target).target, "jeringa")]);
-    await writeAtomically(toBytes(paths.splt), 0o644, [raw(DEMARCATION)]);
+    const directory = (output.startsWith("/") ? "/" : "") + normalize(output);
+    const paths = { launcher: join(directory, "jeringa"), splt: join(directory, "splt") };
+    await writeAtomically(toBytes(paths.launcher), 0o755, readProgram(machineNamed(target).target, "jeringa"));
+    await writeAtomically(toBytes(paths.splt), 0o644, DEMARCATION);
     return paths;
   });
 }

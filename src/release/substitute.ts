@@ -1,6 +1,5 @@
 import type { Bytes } from "../base/bytes";
 import { fail } from "../base/failure";
-import type { Environment } from "../launcher/invocation/environment";
 import { MAX_DEFAULT_NESTING } from "./limits";
 
 /** For each "${" that is closed, where. */
@@ -18,7 +17,7 @@ function closingBraces(text: Bytes): Map<number, number> {
 }
 
 /** Expands ${NAME} and ${NAME:-default}. A variable's value is inserted as it is, and never looked at again. */
-export function substitute(template: Bytes, environment: Environment, name: Bytes, depth = 0): Bytes {
+export function substitute(template: Bytes, environment: ReadonlyMap<Bytes, Bytes>, name: Bytes, depth = 0): Bytes {
   if (!template.includes("${")) return template;
   if (depth >= MAX_DEFAULT_NESTING)
     fail(`${name} nests \${NAME:-default} more than ${MAX_DEFAULT_NESTING} deep, which is the limit`);

@@ -32,16 +32,3 @@ export function followLinks(tree: Tree, path: Bytes): Bytes | null {
   }
   return reached.join("/");
 }
-
-export function sharedDepth(a: Bytes, b: Bytes): number {
-  const [left, right] = [segments(a), segments(b)];
-  const depth = left.findIndex((name, i) => name !== right[i]);
-  return depth < 0 ? left.length : depth;
-}
-
-/** The way from a directory to a path. Neither may pass through a link. */
-export function relativePath(directory: Bytes, path: Bytes): Bytes {
-  const depth = sharedDepth(directory, path);
-  const up = segments(directory).slice(depth).fill("..");
-  return [...up, ...segments(path).slice(depth)].join("/") || ".";
-}

@@ -1,10 +1,9 @@
 // What each of the release's programs loads on the build machine, or in the sysroot.
 import type { Bytes } from "../../base/bytes";
-import { basename, dirname } from "../../base/paths";
+import { basename, dirname, sharedDepth } from "../../base/paths";
 import type { Target } from "../../release/targets";
-import { programBytes } from "../assets";
+import { readProgram } from "../assets";
 import { contentOf, fileOf, nativeOf } from "../contents";
-import { sharedDepth } from "./links";
 import { describeLoader } from "./loader";
 import { isInErts, namesOpenedBy } from "./opened-by-erts";
 import { providersOf } from "./openssl";
@@ -46,7 +45,7 @@ function searchFor(places: Places, binaries: Binary[], program: Binary): Search 
 
 /** See runtime/bundled/no_systemd.c. */
 function standInFor(epmd: Binary, target: Target): Binary | null {
-  const code = programBytes(target, "no-systemd.so");
+  const code = readProgram(target, "no-systemd.so");
   const imports = contentOf(epmd.file).match(/(?<=\0)(sd_\w+|LIBSYSTEMD_\d+)\0/g) ?? [];
   const file = fileOf(code, true);
   const native = nativeOf(file);

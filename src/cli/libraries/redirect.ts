@@ -1,10 +1,9 @@
 // Makes each need lead to the file that it leads to natively. A program's library directory does that for nearly all;
 // the files for which it cannot are edited.
 import type { Bytes } from "../../base/bytes";
-import { basename } from "../../base/paths";
+import { basename, relativePath } from "../../base/paths";
 import { type Edit, editElf } from "../../formats/elf-edit";
 import { type Contents, contentOf, type FileEntry, fileOf } from "../contents";
-import { relativePath } from "./links";
 import { dependsOnCurrentDirectory, type NativeRun } from "./native-runs";
 import { type Binary, isInRelease, Places } from "./places";
 import { type Binding, Process } from "./process";

@@ -5,11 +5,10 @@
 //   ossl/              OpenSSL's providers
 //   sets/<n>/          links to some of the above, for a program that the whole directory would mislead
 import { type Bytes, toText } from "../../base/bytes";
-import { dirname } from "../../base/paths";
+import { dirname, relativePath } from "../../base/paths";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
 import type { BundledLibrary } from "../api-types";
 import type { Contents } from "../contents";
-import { relativePath } from "./links";
 import { providersOf, withProvidersIn } from "./openssl";
 import { type Binary, isInRelease, type Places } from "./places";
 

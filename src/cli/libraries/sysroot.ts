@@ -1,4 +1,6 @@
 // The root file system that libraries are taken from, and what it tells its dynamic loader. It is only ever read.
+
+import { system } from "#system";
 import type { Bytes } from "../../base/bytes";
 import { fail, tolerating } from "../../base/failure";
 import { readFile } from "../../base/file-system";
@@ -6,7 +8,7 @@ import { dirname, join, segments } from "../../base/paths";
 import { parseLdCache } from "../../formats/ld-cache";
 import type { Target } from "../../release/targets";
 import { type FileEntry, fileFrom } from "../contents";
-import { environmentVariable, fs, readlink, realpath } from "../file-system";
+import { environmentVariable } from "../files";
 import { followLinks, type Tree } from "./links";
 
 const MAX_INCLUDE_DEPTH = 8;
@@ -32,8 +34,8 @@ export class Sysroot {
 
   /** Without a `directory`, this machine. */
   constructor(directory: Bytes | null, target: Target) {
-    const real = realpath(directory ?? "/");
-    if (real === null || fs.stat(real)?.kind !== "directory") fail(`--sysroot ${directory} is not a directory`);
+    const real = system.realpath(directory ?? "/");
+    if (real === null || system.stat(real)?.kind !== "directory") fail(`--sysroot ${directory} is not a directory`);
     this.root = real === "/" ? "" : real;
     this.tree = { isRoot: true, at: (path) => this.entryAt(`${this.root}/${path}`) };
     this.libraryPath = directory === null ? environmentVariable("LD_LIBRARY_PATH").split(/[:;]/) : [];
@@ -50,27 +52,27 @@ export class Sysroot {
   /** `real` is from `realPath`. */
   fileAt(real: Bytes): FileEntry | null {
     const source = this.root + real;
-    if (!this.files.has(real)) this.files.set(real, fs.stat(source)?.kind === "file" ? fileFrom(source) : null);
+    if (!this.files.has(real)) this.files.set(real, system.stat(source)?.kind === "file" ? fileFrom(source) : null);
     return this.files.get(real) ?? null;
   }
 
   read(path: Bytes): Bytes | null {
     const real = this.realPath(path);
-    return real !== null && this.fileAt(real) ? readFile(fs, this.root + real) : null;
+    return real !== null && this.fileAt(real) ? readFile(system, this.root + real) : null;
   }
 
   list(directory: Bytes): Bytes[] {
     const real = this.realPath(directory);
-    return real === null ? [] : fs.list(this.root + real);
+    return real === null ? [] : system.list(this.root + real);
   }
 
   /** A loader passes over a directory that it may not search. */
   private entryAt(path: Bytes): Bytes | true | null {
     let kind: string | undefined;
     tolerating(["EACCES", "ENAMETOOLONG"], () => {
-      kind = fs.lstat(path)?.kind;
+      kind = system.lstat(path)?.kind;
     });
-    return kind === undefined ? null : kind === "symlink" ? readlink(path) : true;
+    return kind === undefined ? null : kind === "symlink" ? system.readlink(path) : true;
   }
 
   private glob(pattern: Bytes): Bytes[] {

@@ -6,7 +6,7 @@ import { Elf, type ReadAt, rowsOf } from "../../formats/elf";
 import { overwritten } from "../../formats/elf-edit";
 import { LIBRARY_DIRECTORY } from "../../release/settings";
 import type { Target } from "../../release/targets";
-import { programBytes } from "../assets";
+import { readProgram } from "../assets";
 import { type Contents, contentOf, type FileEntry, fileOf, reading } from "../contents";
 import type { Binary } from "./places";
 
@@ -61,7 +61,7 @@ export function routeThroughLoader(
   if (contents.entries.has(real)) fail(`--bundle-libs needs the name ${real} for itself; rename that file`);
   const settings = `${[path, loader, libraries, real].map((inRelease) => `/${inRelease}\0`).join("")}${Number(knowsArgv0)}\0`;
   if (settings.length > ROOM_FOR_SETTINGS) fail(`the path of ${path} is too long for --bundle-libs; shorten it`);
-  const template = programBytes(target, "trampoline");
+  const template = readProgram(target, "trampoline");
   const trampoline = overwritten(template, template.indexOf(MARK) + MARK.length, settings);
   contents.set(real, contents.entries.get(path) as FileEntry);
   contents.set(path, fileOf(withCarriedData(trampoline, file), true));

@@ -1,12 +1,12 @@
+import { system } from "#system";
 import { type Bytes, toBytes, toText } from "../../base/bytes";
 import { fail } from "../../base/failure";
 import { MAX_BYTES, MAX_ENTRIES } from "../../formats/tar/reader";
-import { COMPRESSIONS, type Compression, DEMARCATION } from "../../release/jede";
+import { releaseFolders } from "../../release/describe";
+import type { Compression } from "../../release/jede";
 import {
   ARGS_SCRIPT_FILE,
-  ENTRY_POINT_FORMS,
   LIBRARY_DIRECTORY,
-  parseEntryPoint,
   parseSettingsObject,
   SETTING_NAMES,
   SETTINGS_FILE,
@@ -16,33 +16,17 @@ import { unpackTarball } from "../archives";
 import { type Machine, machineNamed, readProgram } from "../assets";
 import { checkRelease, ertsDirectoryOf } from "../checks";
 import { type Contents, contentOf, fileFrom, fileOf, loadRelease } from "../contents";
-import { fs, raw, realpath, withTemporaryDirectory } from "../file-system";
+import { withTemporaryDirectory } from "../files";
 import { bareRootLacks, describeLack } from "../libraries/bare-root";
 import { bundleLibraries } from "../libraries/bundle";
+import { checkOptions } from "./options";
 import { tuneForQuickStart } from "./quick-start";
 import { replaceErts } from "./replace-erts";
 import { trim } from "./trim";
-import { compressedTar, writeAtomically } from "./write";
+import { writeJede } from "./write";
 
-/** Above 19, zstd's window would outgrow the launcher's memory budget. */
-const HIGHEST_LEVEL = { zstd: 19, gzip: 9 };
 /** Up to this size the best compression takes seconds rather than minutes. */
 const SMALL_RELEASE = 64 * 2 ** 20;
-
-function checkOptions({ compression = "zstd", level, main, sysroot, bundleLibs }: PackOptions, machine: Machine): void {
-  if (!COMPRESSIONS.includes(compression)) fail(toBytes(`"${compression}" is no compression; use zstd, gzip or none`));
-  if (level !== undefined) {
-    if (compression === "none") fail("--level has no meaning with --compression none");
-    const highest = HIGHEST_LEVEL[compression];
-    if (!Number.isInteger(level) || level < 1 || level > highest)
-      fail(`--level for ${compression} is a whole number from 1 to ${highest}`);
-  }
-  if (main !== undefined && !parseEntryPoint(main))
-    fail(toBytes(`--main ${main} is no entry point; use ${ENTRY_POINT_FORMS}`));
-  if (sysroot !== undefined && !bundleLibs) fail("--sysroot only has a meaning with --bundle-libs");
-  if (bundleLibs && !machine.target.startsWith("linux"))
-    fail(`--bundle-libs is for Linux, but the target is ${machine.target}`);
-}
 
 function defaultLevel(compression: Compression, size: number): number {
   if (compression === "gzip") return size <= SMALL_RELEASE ? 9 : 6;
@@ -54,7 +38,13 @@ function addSettings(contents: Contents, options: PackOptions): void {
   if (argsScript !== undefined) contents.set(ARGS_SCRIPT_FILE, fileOf(contentOf(fileFrom(toBytes(argsScript)))));
   if (SETTING_NAMES.every((name) => options[name] === undefined)) return;
   const own = parseSettingsObject(contents.read(SETTINGS_FILE) ?? "{}");
-  const settings = Object.fromEntries(SETTING_NAMES.map((name) => [name, options[name] ?? own[name]]));
+  const settings: Record<string, unknown> = {
+    ...own,
+    ...Object.fromEntries(SETTING_NAMES.map((name) => [name, options[name] ?? own[name]])),
+  };
+  // Commands add up, rather than replace the release's own.
+  if (options.commands && typeof own.commands === "object")
+    settings.commands = Object.assign({}, own.commands, options.commands);
   contents.set(SETTINGS_FILE, fileOf(toBytes(`${JSON.stringify(settings, null, 2)}\n`)));
 }
 
@@ -69,7 +59,7 @@ async function packDirectory(
   const launcher = readProgram(machine.target, "jeringa");
   const loaded = loadRelease(directory);
   const { contents, release } = loaded;
-  const earlierOutput = realpath(output);
+  const earlierOutput = system.realpath(output);
   for (const [path, file] of contents.files())
     if ("source" in file && file.source === earlierOutput) contents.delete(path);
 
@@ -94,13 +84,13 @@ async function packDirectory(
     fail("the release is over the launcher's limit of 8 GiB or 500,000 entries");
   const level = options.level ?? defaultLevel(compression, total);
   let done = 0;
-  const payload = compressedTar(contents, compression, level, (count) => {
+  const onBytes = (count: number): void => {
     done += count;
     onProgress?.({ done, total });
-  });
+  };
   return {
     output: options.output,
-    size: await writeAtomically(output, 0o755, [launcher, raw(DEMARCATION)], payload),
+    size: await writeJede(output, launcher, contents, { compression, level, onBytes }),
     unpackedSize: total,
     release: toText(release.name),
     version: toText(release.version),
@@ -121,18 +111,21 @@ async function packDirectory(
 export function packRelease(options: PackOptions): Promise<PackResult> {
   const machine = machineNamed(options.target);
   checkOptions(options, machine);
-  if ([options.input, options.output].some((path) => path === "" || path === "-"))
-    fail("pack reads and writes only files, not standard input or output");
   const input = toBytes(options.input);
-  const status = fs.stat(input) ?? fail(`${input} does not exist; give a release tarball or directory`);
+  const status = system.stat(input) ?? fail(`${input} does not exist; give a release tarball or directory`);
   if (status.kind === "directory") {
     const isProject =
-      !fs.stat(`${input}/releases`) && ["rebar.config", "mix.exs"].some((name) => fs.stat(`${input}/${name}`));
+      !system.stat(`${input}/releases`) && ["rebar.config", "mix.exs"].some((name) => system.stat(`${input}/${name}`));
     if (isProject)
       fail(`${input} is a project, not a release; build the release, and give its directory: _build/prod/rel/<name>`);
+    const folders = releaseFolders(system, input);
+    if (folders.length > 1)
+      fail(
+        `${input} holds several releases (${folders.join(", ")}); give one, such as ${input.replace(/\/+$/, "")}/${folders[0]}`,
+      );
     return packDirectory(input, true, options, machine);
   }
-  if (status.identity === fs.stat(toBytes(options.output))?.identity)
+  if (status.identity === system.stat(toBytes(options.output))?.identity)
     fail(`the output would replace the input, ${input}; choose another name`);
   return withTemporaryDirectory((directory) => {
     unpackTarball(input, directory);

@@ -1,8 +1,9 @@
 // --quick-start: what shortens a boot at a price that only the release's author can accept.
+
+import { system } from "#system";
 import { type Bytes, plainText } from "../../base/bytes";
 import { uncompressedBeam } from "../../formats/beam-file";
 import { contentOf, fileOf, type Loaded } from "../contents";
-import { inflate } from "../inflate";
 
 /** Smaller tables to set up, and I/O threads that do not spin on the cores that are compiling modules. */
 const FLAGS: Bytes =
@@ -16,7 +17,7 @@ export function tuneForQuickStart({ release, contents }: Loaded): void {
 
   for (const [path, file] of contents.files("lib")) {
     const stored = path.endsWith(".beam") ? contentOf(file) : "";
-    const module = uncompressedBeam(stored, inflate);
+    const module = uncompressedBeam(stored, system.inflate);
     if (module !== null && module !== stored) contents.set(path, fileOf(module));
   }
 }

@@ -1,92 +1,103 @@
-import { createReadStream, fchmodSync, fsyncSync } from "node:fs";
-import { Readable } from "node:stream";
-import { pipeline } from "node:stream/promises";
-import { createGzip } from "node:zlib";
-import { type Header, pack } from "tar-stream";
-import { type Bytes, isUtf8, toText } from "../../base/bytes";
+// Launcher, demarcation and tarball.
+import { system } from "#system";
+import { type Bytes, isUtf8 } from "../../base/bytes";
 import { fail } from "../../base/failure";
-import { dirname } from "../../base/paths";
-import type { Compression } from "../../release/jede";
-import { compressZstd } from "../codec";
+import { END_OF_ARCHIVE, paddingAfter, tarHeader } from "../../formats/tar/writer";
+import { type Compression, DEMARCATION } from "../../release/jede";
+import { findPayloadSection, sectionExtent } from "../../release/payload-section";
 import type { Contents, Entry } from "../contents";
-import { fs, makeDirectories, raw, rename, withTemporaryDirectory } from "../file-system";
+import { writeAtomically } from "../files";
+import { ENCODER_BLOCK, type Encoder } from "../hosts/system";
 
-/** Nothing of the machine or the moment goes in, so the same input gives the same bytes. */
-const FIXED = { uid: 0, gid: 0, mtime: new Date("2000-01-01T00:00:00Z") };
-
-function textOf(path: Bytes): string {
-  return isUtf8(path) ? toText(path) : fail(`the name ${path} is not UTF-8; rename it, or build with tar and cat`);
+export interface Packing {
+  compression: Compression;
+  level: number;
+  /** Told of each piece of a file. */
+  onBytes(count: number): void;
 }
 
-function headerOf(path: Bytes, entry: Entry): Partial<Header> & { name: string } {
-  const common = { ...FIXED, name: textOf(path), type: entry.kind, mode: 0o755 };
-  if (entry.kind === "file") return { ...common, size: entry.size, mode: entry.executable ? 0o755 : 0o644 };
-  return entry.kind === "symlink" ? { ...common, linkname: textOf(entry.target) } : common;
-}
+/** Hands the encoder whole blocks, so that its output does not depend on how the input was cut. */
+class Sink {
+  private readonly block = new Uint8Array(ENCODER_BLOCK);
+  private filled = 0;
 
-function tarOf(contents: Contents, onBytes: (count: number) => void): AsyncIterable<Uint8Array> {
-  const archive = pack();
-  async function add(path: Bytes, entry: Entry): Promise<void> {
-    const sink = archive.entry(headerOf(path, entry), () => {});
-    if (entry.kind !== "file") return;
-    sink.on("error", () => {});
-    let size = 0;
-    for await (const chunk of "data" in entry ? [raw(entry.data)] : createReadStream(raw(entry.source))) {
-      size += chunk.length;
-      if (size > entry.size) break;
-      if (!sink.write(chunk)) await new Promise((resume) => sink.once("drain", () => resume(null)));
-      onBytes(chunk.length);
+  constructor(
+    private readonly fd: number,
+    private readonly encode: Encoder,
+  ) {}
+
+  /** `read` puts bytes from `position` on into the space that it is given, and says how many. Returns their sum. */
+  async copy(read: (position: number, into: Uint8Array) => number): Promise<number> {
+    for (let position = 0; ; ) {
+      const count = read(position, this.block.subarray(this.filled));
+      if (count === 0) return position;
+      position += count;
+      this.filled += count;
+      if (this.filled < ENCODER_BLOCK) continue;
+      this.flush(false);
+      await system.pause();
     }
-    if (size !== entry.size) fail(`${path} changed while it was being packed; try again`);
-    sink.end(null);
   }
-  async function addAll(): Promise<void> {
-    for (const [path, entry] of [...contents.entries].sort(([a], [b]) => (a < b ? -1 : 1))) await add(path, entry);
-    archive.finalize();
-  }
-  addAll().catch((error) => archive.destroy(error));
-  return archive as AsyncIterable<Uint8Array>;
-}
 
-/** Reads no file until its first chunk is asked for. */
-export async function* compressedTar(
-  contents: Contents,
-  compression: Compression,
-  level: number,
-  onBytes: (count: number) => void,
-): AsyncIterable<Uint8Array> {
-  const tar = tarOf(contents, onBytes);
-  if (compression === "gzip") {
-    const gzip = createGzip({ level });
-    // A failure also ends the gzip stream, and its reader reports it.
-    pipeline(Readable.from(tar), gzip).catch(() => {});
-    yield* gzip;
-  } else {
-    yield* compression === "zstd" ? compressZstd(tar, level) : tar;
+  add(bytes: Bytes, onBytes?: Packing["onBytes"]): Promise<number> {
+    return this.copy((position, into) => {
+      const piece = system.toArray(bytes.slice(position, position + into.length));
+      into.set(piece);
+      onBytes?.(piece.length);
+      return piece.length;
+    });
+  }
+
+  flush(isLast: boolean): void {
+    system.write(this.fd, this.encode(this.block.subarray(0, this.filled), isLast));
+    this.filled = 0;
   }
 }
 
-/** The file appears whole or not at all. Returns its size. */
-export async function writeAtomically(
+function headerOf(path: Bytes, entry: Entry): Bytes {
+  const linkname = entry.kind === "symlink" ? entry.target : "";
+  for (const name of [path, linkname])
+    if (!isUtf8(name)) fail(`the name ${name} is not UTF-8; rename it, or build with tar and cat`);
+  const mode = entry.kind === "file" && !entry.executable ? 0o644 : 0o755;
+  return tarHeader({ kind: entry.kind, name: path, mode, size: entry.kind === "file" ? entry.size : 0, linkname });
+}
+
+async function addFile(sink: Sink, source: Bytes, size: number, onBytes: Packing["onBytes"]): Promise<void> {
+  const changed = (): never => fail(`${source} changed while it was being packed; try again`);
+  const fd = system.open(source) ?? changed();
+  try {
+    const copied = await sink.copy((position, into) => {
+      const count = system.readInto(fd, position, into);
+      if (position + count > size) changed();
+      onBytes(count);
+      return count;
+    });
+    if (copied !== size) changed();
+  } finally {
+    system.close(fd);
+  }
+}
+
+/** Returns the file's size. */
+export function writeJede(
   path: Bytes,
-  mode: number,
-  ...parts: (Iterable<Uint8Array> | AsyncIterable<Uint8Array>)[]
+  launcher: Bytes,
+  contents: Contents,
+  { compression, level, onBytes }: Packing,
 ): Promise<number> {
-  const directory = dirname(path) || ".";
-  const kind = fs.stat(path)?.kind ?? "file";
-  if (kind !== "file")
-    fail(`cannot write ${path}: it is ${kind === "directory" ? "a directory" : "not a regular file"}`);
-  makeDirectories(directory);
-  return withTemporaryDirectory(async (temporary) => {
-    const fd = fs.create(`${temporary}/output`, mode);
-    try {
-      for (const part of parts) for await (const chunk of part) fs.write(fd, chunk);
-      fchmodSync(fd, mode);
-      fsyncSync(fd);
-      rename(`${temporary}/output`, path);
-      return fs.fstat(fd).size;
-    } finally {
-      fs.close(fd);
+  return writeAtomically(path, 0o755, async (fd) => {
+    system.write(fd, launcher + DEMARCATION);
+    const sink = new Sink(fd, compression === "none" ? (block) => block : system.encoder(compression, level));
+    for (const [name, entry] of [...contents.entries].sort(([a], [b]) => (a < b ? -1 : 1))) {
+      await sink.add(headerOf(name, entry));
+      if (entry.kind !== "file") continue;
+      await ("data" in entry ? sink.add(entry.data, onBytes) : addFile(sink, entry.source, entry.size, onBytes));
+      await sink.add(paddingAfter(entry.size));
     }
-  }, directory);
+    await sink.add(END_OF_ARCHIVE);
+    sink.flush(true);
+    const section = findPayloadSection((position, length) => launcher.slice(position, position + length));
+    if (section)
+      system.writeAt(fd, section.recordedAt, sectionExtent(launcher.length, system.fstat(fd).size - launcher.length));
+  });
 }
