@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MAX_ARGUMENTS = 4, MAX_BINDINGS = 96 };
 
@@ -86,7 +87,8 @@ static const char *errno_name(int number) {
 #define NAMED(name) \
   if (number == name) return #name;
   NAMED(EACCES) NAMED(EDQUOT) NAMED(EEXIST) NAMED(EINVAL) NAMED(EISDIR) NAMED(ELOOP) NAMED(ENAMETOOLONG)
-  NAMED(ENOENT) NAMED(ENOEXEC) NAMED(ENOSPC) NAMED(ENOTDIR) NAMED(ENOTEMPTY) NAMED(EPERM) NAMED(EROFS)
+  NAMED(ENOENT) NAMED(ENOEXEC) NAMED(ENOSPC) NAMED(ENOTDIR) NAMED(ENOTEMPTY) NAMED(EPERM) NAMED(EPIPE)
+  NAMED(EROFS)
 #undef NAMED
   return "EOTHER";
 }
@@ -141,4 +143,20 @@ void bind_all(JSContext *ctx, JSValueConst host, const Binding *bindings) {
     JSValue function = JS_NewCFunctionMagic(ctx, dispatch, binding->name, 0, JS_CFUNC_generic_magic, bound_count++);
     JS_SetPropertyStr(ctx, host, binding->name, function);
   }
+}
+
+extern char **environ;
+
+JSValue define_host(JSContext *ctx, char **argv) {
+  JSValue host = JS_NewObject(ctx);
+  const Binding *groups[] = {file_bindings,    process_bindings, identity_bindings, payload_bindings,
+                             inflate_bindings, child_bindings,   engine_bindings};
+  for (size_t i = 0; i < COUNT(groups); i++) bind_all(ctx, host, groups[i]);
+  JS_SetPropertyStr(ctx, host, "argv", new_text_list(ctx, argv));
+  JS_SetPropertyStr(ctx, host, "environment", new_text_list(ctx, environ));
+  JS_SetPropertyStr(ctx, host, "target", JS_NewString(ctx, JERINGA_TARGET));
+  JS_SetPropertyStr(ctx, host, "pid", JS_NewInt32(ctx, getpid()));
+  JS_SetPropertyStr(ctx, host, "uid", JS_NewInt64(ctx, geteuid()));
+  JS_SetPropertyStr(ctx, JS_GetGlobalObject(ctx), "jeringaHost", host);
+  return host;
 }

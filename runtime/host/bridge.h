@@ -2,6 +2,7 @@
 #pragma once
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/types.h>
 #include <time.h>
 
 #include "quickjs.h"
@@ -39,6 +40,11 @@ extern const Binding file_bindings[], process_bindings[], identity_bindings[], p
     child_bindings[], engine_bindings[];
 
 void bind_all(JSContext *ctx, JSValueConst host, const Binding *bindings);
+/* Makes the global `jeringaHost`, with all of the above. */
+JSValue define_host(JSContext *ctx, char **argv);
+
+/* The program that `capture` is waiting for, or 0. */
+extern volatile pid_t captured_child;
 
 /* A byte string is a JavaScript string with one character, 0 to 255, for each byte. */
 JSValue new_bytes(JSContext *ctx, const char *bytes, size_t length);

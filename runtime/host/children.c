@@ -11,6 +11,8 @@
 
 enum { READ_SIZE = 64 * 1024, SIGNALLED = 128 };
 
+volatile pid_t captured_child;
+
 static int shell_status(int status) { return WIFSIGNALED(status) ? SIGNALLED + WTERMSIG(status) : WEXITSTATUS(status); }
 
 static JSValue read_to_end(JSContext *ctx, int fd) {
@@ -35,7 +37,7 @@ static JSValue host_capture(JSContext *ctx, const Argument *args) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   if (*input) posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, input, O_RDONLY, 0);
-  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  if (strcmp(errors, "pass")) posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
   if (!strcmp(errors, "merge")) posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
   if (!strcmp(errors, "hide")) posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
   posix_spawn_file_actions_addclose(&actions, ends[0]);
@@ -43,6 +45,7 @@ static JSValue host_capture(JSContext *ctx, const Argument *args) {
   pid_t child;
   int error = posix_spawn(&child, argv[0], &actions, NULL, argv, env), status = 0;
   posix_spawn_file_actions_destroy(&actions);
+  if (!error) captured_child = child;
   close(ends[1]);
   JSValue output = read_to_end(ctx, ends[0]);
   close(ends[0]);
@@ -52,6 +55,7 @@ static JSValue host_capture(JSContext *ctx, const Argument *args) {
   }
   if (JS_IsException(output)) return output;
   waitpid(child, &status, 0);
+  captured_child = 0;
   JSValue result = JS_NewObject(ctx);
   JS_SetPropertyStr(ctx, result, "status", JS_NewInt32(ctx, shell_status(status)));
   JS_SetPropertyStr(ctx, result, "output", output);

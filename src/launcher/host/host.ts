@@ -34,12 +34,15 @@ export interface Host extends FileSystem {
   mountLimits(path: Bytes): { readOnly: boolean; noExec: boolean };
 
   exec(argv: Bytes[], environment: Bytes[]): never;
-  /** Runs a program to its end. `input` is a file to read from, or "" for our own standard input. */
+  /**
+   * Runs a program to its end. `input` is a file to read from, or "" for our own standard input.
+   * "pass" shows its output as well as its errors.
+   */
   capture(
     argv: Bytes[],
     environment: Bytes[],
     input: Bytes,
-    errors: "show" | "hide" | "merge",
+    errors: "show" | "hide" | "merge" | "pass",
   ): { status: number; output: Bytes };
   /** The child's pid, or 0 in the child. */
   fork(): number;

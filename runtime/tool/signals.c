@@ -1,0 +1,54 @@
+#include <ftw.h>
+#include <signal.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "tool.h"
+
+enum { SIGNALLED = 128, OPEN_DIRECTORIES = 16 };
+
+static volatile sig_atomic_t received;
+static char **temporary;
+
+static void note(int number) {
+  received = number;
+  if (captured_child > 0) kill(captured_child, number);
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
+  (void)status, (void)kind, (void)place;
+  remove(path);
+  return 0;
+}
+
+static int end_if_signalled(JSRuntime *runtime, void *opaque) {
+  (void)runtime, (void)opaque;
+  if (!received) return 0;
+  for (char **path = temporary; path && *path; path++) nftw(*path, remove_entry, OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS);
+  _exit(SIGNALLED + received);
+}
+
+void end_tidily_on_signals(JSRuntime *runtime) {
+  const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+  for (size_t i = 0; i < COUNT(numbers); i++) {
+    if (signal(numbers[i], note) == SIG_IGN) signal(numbers[i], SIG_IGN);
+  }
+  JS_SetInterruptHandler(runtime, end_if_signalled, NULL);
+}
+
+static JSValue host_end_if_signalled(JSContext *ctx, const Argument *args) {
+  (void)ctx, (void)args;
+  end_if_signalled(NULL, NULL);
+  return JS_UNDEFINED;
+}
+
+static JSValue host_remove_on_exit(JSContext *ctx, const Argument *args) {
+  end_if_signalled(NULL, NULL);
+  return (temporary = to_text_list(ctx, args[0].value)) ? JS_UNDEFINED : JS_EXCEPTION;
+}
+
+const Binding signal_bindings[] = {
+    {"endIfSignalled", "", host_end_if_signalled},
+    {"removeOnExit", "v", host_remove_on_exit},
+    {0},
+};
