@@ -6,7 +6,7 @@ import { otpOf, readySuites, runInRoot, SUITES, warnLoudly } from "./matrix/root
 import { buildReleased } from "./released";
 
 /** These test npm's packaging, which is the same whatever the Erlang. */
-const NEEDS_NPM = "test/tool/installing.test.js";
+const NEEDS_NPM = "test/installing.test.js";
 
 const { values, positionals } = parseArgs({
   options: { otp: { type: "string", multiple: true, default: [] } },
@@ -20,7 +20,15 @@ const outcomes = suites.map((suite) => {
   const otp = otpOf(suite);
   if (otp !== suite.otp) warnLoudly(`Debian ${suite.name} now has OTP ${otp}, not ${suite.otp}: update the matrix`);
   console.error(`\nTesting on OTP ${otp} (Debian ${suite.name})`);
-  const vitest = ["node", "node_modules/vitest/vitest.mjs", "run", "--exclude", NEEDS_NPM, ...positionals];
+  const vitest = [
+    "node",
+    "node_modules/vitest/vitest.mjs",
+    "run",
+    "--project=all",
+    "--exclude",
+    NEEDS_NPM,
+    ...positionals,
+  ];
   return { otp, passed: runInRoot(suite, vitest).status === 0 };
 });
 

@@ -12,8 +12,8 @@ function isInstalled([name, version]) {
   return existsSync(join(directory, "package.json")) && readManifest(directory).version.split("+")[0] === version;
 }
 
-const { dependencies, devDependencies } = readManifest(root);
-if (!Object.entries({ ...dependencies, ...devDependencies }).every(isInstalled)) {
+const { devDependencies } = readManifest(root);
+if (!Object.entries(devDependencies).every(isInstalled)) {
   console.error("Installing npm packages");
   const args = ["ci", "--ignore-scripts", "--include=dev", "--include=optional", "--no-dry-run"];
   if (spawnSync("npm", args, { cwd: root, stdio: ["ignore", 2, 2] }).status !== 0) process.exit(1);

@@ -23,7 +23,7 @@ function succeeds(command: string, ...args: string[]): boolean {
   return spawnSync(command, args, { stdio: "ignore" }).status === 0;
 }
 
-const isOnPath = (name: string): boolean => succeeds("sh", "-c", 'command -v "$1"', "sh", name);
+export const isOnPath = (name: string): boolean => succeeds("sh", "-c", 'command -v "$1"', "sh", name);
 
 export function program(name: string, usual = name, others: Partial<Record<Manager, string>> = {}): Need {
   return { name, isMet: () => isOnPath(name), packages: { usual, ...others } };

@@ -1,5 +1,5 @@
 // The programs that the tests run, on this machine and in the matrix's roots.
-import { BEAM_TOOLS, type Need, otpApplication, program, STATIC_BUSYBOX } from "./system-packages";
+import { BEAM_TOOLS, isOnPath, type Need, otpApplication, program, STATIC_BUSYBOX } from "./system-packages";
 
 export const TEST_NEEDS: Need[] = [
   ...BEAM_TOOLS,
@@ -9,7 +9,10 @@ export const TEST_NEEDS: Need[] = [
   program("script", "util-linux", { "apt-get": "bsdutils" }),
   program("unshare", "util-linux"),
   program("ps", "procps"),
-  program("qemu-aarch64-static", "qemu-user-static"),
+  {
+    ...program("qemu-aarch64-static", "qemu-user-static"),
+    isMet: () => ["qemu-aarch64-static", "qemu-aarch64"].some(isOnPath),
+  },
   STATIC_BUSYBOX,
   program("bsdtar", "bsdtar", { "apt-get": "libarchive-tools" }),
   program("strip", "binutils"),

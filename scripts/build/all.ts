@@ -1,6 +1,8 @@
 import type { Target } from "../../src/release/targets";
+import { installProgram } from "./bytecode";
 import { ownUnit } from "./c-sources";
-import { buildLauncher, installProgram } from "./launcher";
+import { buildLauncher } from "./launcher";
+import { attachLaunchers, buildBareTool } from "./standalone";
 import { buildTool } from "./tool";
 import { buildProgram, HOST_TARGET } from "./zig";
 
@@ -27,7 +29,8 @@ async function buildTarget(target: Target): Promise<void> {
   installProgram(noSystemd, `${directory}/no-systemd.so`);
 }
 
-/** Leaves ./jeringa, and in dist/ the tool with the launchers for `targets`. */
+/** Leaves ./jeringa, and in dist/ the tool, for Node.js and standalone, with the launchers for `targets`. */
 export async function buildAll(targets: readonly Target[] = [HOST_TARGET]): Promise<void> {
-  await Promise.all([...targets.map(buildTarget), buildTool()]);
+  await Promise.all([...targets.map(buildTarget), ...targets.map(buildBareTool), buildTool()]);
+  attachLaunchers(targets);
 }

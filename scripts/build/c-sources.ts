@@ -42,6 +42,15 @@ function decoders(platform: Platform): Unit[] {
   ];
 }
 
+function encoders(): Unit[] {
+  return [
+    ...units(ZLIB, ["deflate.c", "trees.c"], [...RELEASE, "-w"]),
+    ...units(`${ZSTD}/lib/compress`, cFiles(`${ZSTD}/lib/compress`), ZSTD_FLAGS),
+    ...units(`${ZSTD}/lib/common`, ["pool.c"], ZSTD_FLAGS),
+    ownUnit("codec/encoder.c"),
+  ];
+}
+
 export function launcherUnits(target: Target): Unit[] {
   return [
     ...quickjs([...RELEASE, "-DQJS_DISABLE_PARSER"]),
@@ -50,13 +59,16 @@ export function launcherUnits(target: Target): Unit[] {
   ];
 }
 
-export function codecUnits(): Unit[] {
+export function toolUnits(target: Target): Unit[] {
   return [
-    ...decoders("wasm"),
-    ...units(`${ZSTD}/lib/compress`, cFiles(`${ZSTD}/lib/compress`), ZSTD_FLAGS),
-    ...units(`${ZSTD}/lib/common`, ["pool.c"], ZSTD_FLAGS),
-    ownUnit("codec/wasm.c"),
+    ...launcherUnits(target).filter(({ source }) => source !== "runtime/host/main.c"),
+    ...encoders(),
+    ...cFiles("runtime/tool").map((name) => ownUnit(`tool/${name}`)),
   ];
+}
+
+export function codecUnits(): Unit[] {
+  return [...decoders("wasm"), ...encoders(), ownUnit("codec/wasm.c")];
 }
 
 export function bytecodeCompilerUnits(): Unit[] {

@@ -1,23 +1,30 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { installProgram, VERSION } from "./bytecode";
 import { codecUnits } from "./c-sources";
 import { lua51Syntax } from "./fengari-patches";
-import { installProgram, VERSION } from "./launcher";
 import { notices } from "./notices";
 import { buildProgram } from "./zig";
+
+/** yargs prints to a global one. */
+export const OWN_CONSOLE = "src/cli/command-line/console.ts";
 
 export async function buildTool(): Promise<void> {
   installProgram(await buildProgram("wasm", "codec.wasm", codecUnits(), ["-mexec-model=reactor"]), "dist/codec.wasm");
   chmodSync("dist/codec.wasm", 0o644);
   await build({
-    entryPoints: { cli: "src/cli/main.ts", index: "src/cli/index.ts" },
+    entryPoints: {
+      cli: "src/cli/hosts/node-command.ts",
+      "cli-worker": "src/cli/hosts/node-worker.ts",
+      index: "src/cli/index.ts",
+    },
     outdir: "dist",
     bundle: true,
     platform: "node",
     format: "esm",
     target: "node20",
-    external: ["yargs", "tar-stream"],
+    inject: [OWN_CONSOLE],
     define: { JERINGA_VERSION: JSON.stringify(VERSION) },
     // fengari is CommonJS, and requires Node's own modules.
     banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },

@@ -57,15 +57,23 @@ function surroundings(source: string): string {
   return [pins, ...headers.sort().map((name) => readFileSync(join("runtime", name), "utf8"))].join("\0");
 }
 
-async function cached(name: string, inputs: unknown[], make: (output: string) => Promise<void>): Promise<string> {
+/** The launcher and the tool ask for the same objects at the same time. */
+const underWay = new Map<string, Promise<string>>();
+
+function cached(name: string, inputs: unknown[], make: (output: string) => Promise<void>): Promise<string> {
   const key = createHash("sha256").update(JSON.stringify(inputs)).digest("hex").slice(0, 24);
   const output = join(CACHE, `${key}-${name}`);
-  if (existsSync(output)) return output;
-  mkdirSync(CACHE, { recursive: true });
-  const partial = join(CACHE, `partial-${randomUUID()}-${name}`);
-  await make(partial);
-  renameSync(partial, output);
-  return output;
+  async function fill(): Promise<string> {
+    if (existsSync(output)) return output;
+    mkdirSync(CACHE, { recursive: true });
+    const partial = join(CACHE, `partial-${randomUUID()}-${name}`);
+    await make(partial);
+    renameSync(partial, output);
+    return output;
+  }
+  const result = underWay.get(output) ?? fill();
+  underWay.set(output, result);
+  return result;
 }
 
 export function compile(platform: Platform, { source, flags }: Unit): Promise<string> {

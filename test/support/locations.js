@@ -6,4 +6,7 @@ export const REPO = fileURLToPath(new URL("../..", import.meta.url));
 export const FIXTURES = join(REPO, "build", ["fixtures", process.env.JERINGA_TEST_ROOT ?? []].flat().join("-"));
 export const LAUNCHER = join(REPO, "jeringa");
 export const SPLT = join(REPO, "misc/splt");
-export const TOOL = join(REPO, "dist/cli.js");
+export const STANDALONE_TOOL = join(REPO, `dist/standalone/${process.platform}-${process.arch}/jeringa`);
+export const NODE_TOOL = join(REPO, "dist/cli.js");
+/** The tool's tests run once on each host (vitest.config.js). */
+export const TOOL = process.env.JERINGA_TEST_HOST === "standalone" ? STANDALONE_TOOL : NODE_TOOL;

@@ -2,10 +2,10 @@ import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { App, tree, writeFiles } from "../support/apps.js";
-import { REPO } from "../support/locations.js";
-import { output, temporaryDirectory } from "../support/processes.js";
-import { fixture } from "../support/tool.js";
+import { App, tree, writeFiles } from "./support/apps.js";
+import { REPO } from "./support/locations.js";
+import { output, temporaryDirectory } from "./support/processes.js";
+import { fixture } from "./support/tool.js";
 
 const SLOW = 1_800_000;
 /** Without what `npm test` exports about this project. */

@@ -1,0 +1,77 @@
+// TypeScript -> esbuild -> QuickJS bytecode -> a C array -> linked with a host.
+import { execFileSync } from "node:child_process";
+import {
+  chmodSync,
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, resolve } from "node:path";
+import { type BuildOptions, build } from "esbuild";
+import { DEMARCATION } from "../../src/release/jede";
+import type { Target } from "../../src/release/targets";
+import { bytecodeCompilerUnits, OWN_FLAGS } from "./c-sources";
+import { buildProgram, compile, HOST_TARGET, link, type Unit } from "./zig";
+
+export const VERSION: string = JSON.parse(readFileSync("package.json", "utf8")).version;
+
+/** The same for every target. */
+export async function bytecodeOf(entry: string, options: BuildOptions): Promise<Buffer> {
+  const compiler = await buildProgram(HOST_TARGET, "compile-bytecode", bytecodeCompilerUnits());
+  const { outputFiles } = await build({
+    ...options,
+    entryPoints: [entry],
+    bundle: true,
+    write: false,
+    minify: true,
+    format: "iife",
+    target: "es2023",
+    // The script's value is what host.loadChunk returns.
+    globalName: "chunk",
+    footer: { js: "chunk" },
+    define: { process: "undefined", JERINGA_VERSION: JSON.stringify(VERSION), ...options.define },
+    alias: { b4a: "./src/launcher/extraction/b4a.ts" },
+    external: ["fs", "os"],
+    logLevel: "error",
+  });
+  return execFileSync(compiler, { input: outputFiles.map(({ text }) => text).join(""), maxBuffer: 1 << 26 });
+}
+
+/** C source for the `chunks` of runtime/host/engine.h. */
+export function chunkTable(chunks: [name: string, bytecode: Buffer][]): string {
+  const rows = chunks.map(([name, bytecode]) => {
+    const literal = bytecode.toString("hex").replace(/../g, "\\x$&");
+    return `  {"${name}", (const uint8_t *)"${literal}", ${bytecode.length}},\n`;
+  });
+  return `#include "${resolve("runtime/host/engine.h")}"\nconst Chunk chunks[] = {\n${rows.join("")}  {0},\n};\n`;
+}
+
+/** By renaming, so that a copy that is running stays whole. */
+export function installProgram(source: string, destination: string): void {
+  mkdirSync(dirname(destination), { recursive: true });
+  copyFileSync(source, `${destination}.new`);
+  chmodSync(`${destination}.new`, 0o755);
+  renameSync(`${destination}.new`, destination);
+}
+
+export async function linkWithChunks(
+  target: Target,
+  units: Unit[],
+  table: Promise<string>,
+  output: string,
+): Promise<void> {
+  const [source, ...objects] = await Promise.all([table, ...units.map((unit) => compile(target, unit))]);
+  const work = mkdtempSync("build/link-");
+  try {
+    writeFileSync(`${work}/chunks.c`, source);
+    await link(target, [...objects, `${work}/chunks.c`], `${work}/jeringa`, OWN_FLAGS);
+    if (readFileSync(`${work}/jeringa`).includes(DEMARCATION)) throw new Error(`${output} holds the demarcation`);
+    installProgram(`${work}/jeringa`, output);
+  } finally {
+    rmSync(work, { recursive: true });
+  }
+}

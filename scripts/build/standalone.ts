@@ -1,0 +1,46 @@
+// The tool on our own host: bare in build/tools for the plugins, and with the launchers attached in dist/standalone.
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { END_OF_ARCHIVE, paddingAfter, tarHeader } from "../../src/formats/tar/writer";
+import { DEMARCATION } from "../../src/release/jede";
+import type { Target } from "../../src/release/targets";
+import { bytecodeOf, chunkTable, linkWithChunks } from "./bytecode";
+import { toolUnits } from "./c-sources";
+import { lua51Syntax } from "./fengari-patches";
+import { leanTarHeaders } from "./tar-stream-patches";
+import { OWN_CONSOLE } from "./tool";
+
+let table: Promise<string> | undefined;
+
+export const bareTool = (target: Target): string => `build/tools/${target}/jeringa`;
+
+export function buildBareTool(target: Target): Promise<void> {
+  const options = { conditions: ["quickjs"], inject: [OWN_CONSOLE], plugins: [lua51Syntax, leanTarHeaders] };
+  table ??= bytecodeOf("src/cli/hosts/native-command.ts", options).then((bytecode) => chunkTable([["tool", bytecode]]));
+  return linkWithChunks(target, toolUnits(target), table, bareTool(target));
+}
+
+export function attachLaunchers(targets: readonly Target[]): void {
+  const entries = targets.flatMap((target) =>
+    readdirSync(`dist/launchers/${target}`).map((file) => {
+      const name = `launchers/${target}/${file}`;
+      const content = readFileSync(`dist/${name}`, "latin1");
+      return (
+        tarHeader({ kind: "file", name, mode: 0o755, size: content.length, linkname: "" }) +
+        content +
+        paddingAfter(content.length)
+      );
+    }),
+  );
+  const payload = gzipSync(Buffer.from(entries.join("") + END_OF_ARCHIVE, "latin1"));
+  for (const target of targets) {
+    const directory = `dist/standalone/${target}`;
+    rmSync(directory, { recursive: true, force: true });
+    mkdirSync(directory, { recursive: true });
+    writeFileSync(
+      `${directory}/jeringa`,
+      Buffer.concat([readFileSync(bareTool(target)), Buffer.from(DEMARCATION), payload]),
+      { mode: 0o755 },
+    );
+  }
+}
