@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { App, appFrom, appOf, ERLANG_MAIN, ERTS, fixtureTarball, tree, writeFiles } from "../support/apps.js";
 import { LAUNCHER, SPLT, TOOL } from "../support/locations.js";
-import { output, temporaryDirectory } from "../support/processes.js";
+import { output, start, temporaryDirectory } from "../support/processes.js";
+import { headerBlock } from "../support/tarballs.js";
 import { expectToolError, fixture, jeringa, jeringaJson } from "../support/tool.js";
 
 const SCRIPT = "function process_args(args) return args end";
@@ -93,6 +94,48 @@ describe("unpack", () => {
     expectToolError(await jeringa(["unpack", app.path, join(app.directory, "out")]), "truncated");
     expect(tree(app.directory)).toEqual(["app"]);
   });
+});
+
+describe("a signal", () => {
+  const gibibyte = () => {
+    const zstd = (input) => execFileSync("zstd", { input });
+    return appFrom(
+      zstd(headerBlock("large", 2 ** 30)),
+      ...Array(16).fill(zstd(Buffer.alloc(2 ** 26))),
+      zstd(Buffer.alloc(1024)),
+    );
+  };
+
+  it.each([
+    ["verify", "SIGINT", 130],
+    ["unpack", "SIGTERM", 143],
+  ])("ends %s at once, and leaves nothing: %s", async (command, signal, status) => {
+    const [app, TMPDIR] = [gibibyte(), temporaryDirectory()];
+    const running = start(TOOL, [command, app.path, ...(command === "unpack" ? [join(TMPDIR, "out")] : [])], {
+      env: { ...process.env, TMPDIR },
+    });
+    await expect
+      .poll(() => tree(TMPDIR).some((path) => path.endsWith("large")), { timeout: 60_000, interval: 5 })
+      .toBe(true);
+    expect(await running.kill(signal)).toMatchObject({ status, stdout: "", stderr: "" });
+    expect(tree(TMPDIR)).toEqual([]);
+  });
+});
+
+it("a name cannot command the terminal", async () => {
+  const rel = readFileSync(fixture("minimal/releases/1.0.0/probe.rel"), "utf8").replace(
+    '"probe"',
+    '"a\\e[2J\\n\\x{9b}\\x{202e}"',
+  );
+  const app = appOf("minimal", { "releases/1.0.0/probe.rel": rel, "erts-\x1b[H/bin/erlexec": "" });
+  const results = await Promise.all(
+    [["inspect"], ["inspect", "--json"], ["verify"]].map((args) => jeringa([...args, app.path])),
+  );
+  for (const { stdout, stderr } of results) {
+    expect(stdout + stderr).toContain("\\u001b[");
+    expect(stdout + stderr).not.toMatch(/[\x1b\x9b\u202e]/);
+  }
+  expect(JSON.parse(results[1].stdout).release).toBe("a\x1b[2J\n\x9b\u202e");
 });
 
 it("none of them runs the file", async () => {

@@ -45,7 +45,8 @@ describe("jeringa pack", () => {
     );
     expect(await app.output(["--", "a"])).toBe("[[45,45],[97],[122]]\n");
     const file = readFileSync(app.path);
-    expect(file.subarray(0, HEAD.length).equals(HEAD)).toBe(true);
+    // All but the offset and size of the section that holds the rest.
+    expect(HEAD.filter((byte, at) => byte !== file[at]).length).toBeLessThanOrEqual(16);
     const settings = await output("tar", ["-xOf", "-", tarFlag, "jeringa/config.json"], {
       input: file.subarray(HEAD.length),
     });
@@ -59,6 +60,18 @@ describe("jeringa pack", () => {
       "probe:main",
     );
     expect(await jeringaJson("inspect", app.path)).toMatchObject({ main: "probe:main", tiers: false });
+  });
+
+  it("takes the last of an option that is given twice, and adds up commands", async () => {
+    const directory = releaseDirectory("minimal", { "jeringa/config.json": '{"commands": {"own": "probe:main"}}' });
+    const commands = ["--command", "a=probe:main", "--command", "b=probe:crash"];
+    const app = await packed(directory, "--log", "stdout", "--log", "stderr", "--no-stdin", ...commands);
+    expect(await jeringaJson("inspect", app.path)).toMatchObject({
+      log: "stderr",
+      stdin: false,
+      commands: { own: "probe:main", a: "probe:main", b: "probe:crash" },
+    });
+    expect(await app.output(["a", "b"])).toBe("[[98]]\n");
   });
 
   it("gives the same bytes for the same release, whatever its form, times and place", async () => {
@@ -190,6 +203,14 @@ describe("at build time it catches", () => {
     ["a bad setting", { "jeringa/config.json": '{"teirs": false}' }, [], '"teirs"'],
     ["a main in no module", {}, ["--main", "absent:main"], "no module absent"],
     ["a main of the wrong arity", {}, ["--main", "probe:start"], /does not export start\/1; .*main\/1/],
+    ["a command in no module", {}, ["--command", "go=absent:main"], "the command go is absent:main, but"],
+    ["a command that the script has", {}, ["--command", "stop=probe:main"], "has already"],
+    [
+      "a vm.args that includes itself",
+      { "releases/1.0.0/vm.args": "-args_file releases/1.0.0/vm.args" },
+      [],
+      "includes itself",
+    ],
     ["a main that is no name", {}, ["--main", "probe main"], "no entry point"],
     [
       "an ERTS for another CPU",
@@ -233,6 +254,11 @@ describe("at build time it catches", () => {
     await expectCaught(fixture("projects/elixir"), [], "_build/prod/rel/<name>");
     await expectCaught("-", [], "standard input");
     await expectCaught(LAUNCHER, [], "is an executable");
+  });
+
+  it("a directory of several releases, which it lists", async () => {
+    const directory = writeFiles(temporaryDirectory(), { "a/releases/1/a.rel": "", "b/releases/1/b.rel": "" });
+    await expectCaught(directory, [], `${directory} holds several releases (a, b); give one, such as ${directory}/a`);
   });
 
   it("an output that is the input, or a directory", async () => {
