@@ -39,6 +39,18 @@ export function listItems(term: Term | undefined): Term[] {
   return Array.isArray(term) ? term : [];
 }
 
+export function binaryOf(term: Term | undefined): Bytes | null {
+  return typeof term === "object" && "opaque" in term && term.opaque.charCodeAt(0) === TAG.binary
+    ? term.opaque.slice(5)
+    : null;
+}
+
+export function mapEntries(term: Term | undefined, depth: number): Term[][] | null {
+  if (typeof term !== "object" || !("opaque" in term) || term.opaque.charCodeAt(0) !== TAG.map) return null;
+  const reader = new TermReader(term.opaque, 5, Infinity);
+  return Array.from({ length: bigEndian(term.opaque, 1, 4) }, () => [reader.read(depth), reader.read(depth)]);
+}
+
 /** A string, also where it is stored as a list of characters. */
 export function stringOf(term: Term | undefined): string | null {
   if (typeof term === "string") return term;
