@@ -22,7 +22,7 @@ supervise(Boot, Main) ->
 
 run(erlang, Module, Function) ->
     Arguments = [as_string(Argument) || Argument <- init:get_plain_arguments()],
-    try Module:Function(Arguments) of
+    try call_erlang(Module, Function, Arguments) of
         Result -> finish(status(Result))
     catch
         exit:normal -> finish(0);
@@ -37,6 +37,25 @@ run(elixir, Module, Function) ->
     'Elixir.System':no_halt(false),
     persistent_term:put(?MODULE, {Module, Function, Arguments}),
     'Elixir.Kernel.CLI':run(fun ?MODULE:call_elixir/1).
+
+call_erlang(Module, Function, Arguments) ->
+    code:ensure_loaded(Module),
+    case [Arity || Arity <- [0, 1], erlang:function_exported(Module, Function, Arity)] of
+        [0] -> call_without_arguments(Module, Function);
+        _ -> Module:Function(Arguments)
+    end.
+
+%% As Gleam calls its main. Its compiler writes a module for each package that sets up the
+%% streams, does so, and reports a panic in Gleam's own terms.
+call_without_arguments(Module, Function) ->
+    Runner = list_to_atom(up_to_at_sign(atom_to_list(Module)) ++ "@@main"),
+    case Function =:= main andalso code:ensure_loaded(Runner) of
+        {module, _} -> Runner:run(Module), receive after infinity -> ok end;
+        _ -> Module:Function()
+    end.
+
+up_to_at_sign([Character | Rest]) when Character =/= $@ -> [Character | up_to_at_sign(Rest)];
+up_to_at_sign(_) -> [].
 
 call_elixir(_) ->
     {Module, Function, Arguments} = persistent_term:get(?MODULE),

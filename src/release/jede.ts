@@ -3,6 +3,7 @@
 import type { Bytes } from "../base/bytes";
 import { fail } from "../base/failure";
 import type { FileSystem } from "../base/file-system";
+import { looksLikeEscript } from "../formats/escript";
 import { findPayloadSection } from "./payload-section";
 
 /** Built at run time, because the launcher must not hold the sequence that it looks for. */
@@ -30,6 +31,8 @@ function compressionOf(head: Bytes): Compression {
   if (head.startsWith("\x1f\x8b")) return "gzip";
   // The second form is a skippable frame, which pzstd writes first.
   if (/^(\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)/.test(head)) return "zstd";
+  if (looksLikeEscript(head))
+    fail("the release is an escript, not a tarball; `jeringa pack FILE -o OUTPUT` makes an executable of one");
   for (const [name, magic, repack] of OTHER_FORMATS) {
     if (magic.test(head))
       fail(`the release is packed as ${name}, not as a gzip, zstd or plain tarball; repack it: ${repack}`);

@@ -23,6 +23,10 @@ export interface Settings {
   log: (typeof LOG_STREAMS)[number];
   /** False for a program that never reads standard input. */
   stdin: boolean;
+  /** False takes -name and -sname out of the release's vm.args. */
+  nodeName: boolean;
+  /** The file that the release is there to run, relative to its root. */
+  escript: Bytes | null;
   /** Whether the first argument is a command, and the release's own commands by their verbs. */
   commands: false | Record<Bytes, EntryPoint>;
 }
@@ -91,13 +95,26 @@ const KEYS: Keys = {
   tiers: BOOLEAN,
   log: { expected: '"stderr" or "stdout"', read: (value) => LOG_STREAMS.find((stream) => stream === value) },
   stdin: BOOLEAN,
+  nodeName: BOOLEAN,
+  escript: {
+    expected: "a path in the release",
+    read: (value) => (typeof value === "string" && value ? toBytes(value) : undefined),
+  },
   commands: { expected: 'true, or an object such as {"migrate": "My.Release.migrate"}', read: readCommands },
 };
 
-export const SETTING_NAMES = Object.keys(KEYS) as (keyof Settings)[];
+const SETTING_NAMES = Object.keys(KEYS) as (keyof Settings)[];
 
 export function parseSettings(file: Bytes | null): Settings {
-  const settings: Settings = { main: null, tiers: true, log: "stdout", stdin: true, commands: false };
+  const settings: Settings = {
+    main: null,
+    tiers: true,
+    log: "stdout",
+    stdin: true,
+    nodeName: true,
+    escript: null,
+    commands: false,
+  };
   for (const [name, value] of Object.entries(file === null ? {} : parseSettingsObject(file))) {
     const key =
       SETTING_NAMES.find((known) => known === name) ??
@@ -106,8 +123,8 @@ export function parseSettings(file: Bytes | null): Settings {
     const parsed = read(value) ?? refuse(`has a bad value for "${key}", ${shown(value)}; use ${expected}`);
     Object.assign(settings, { [key]: parsed });
   }
-  if (settings.main && settings.commands)
-    refuse('has both "main", which is for tools, and "commands", which is for servers; remove one');
+  const [first, second] = (["main", "escript", "commands"] as const).filter((key) => settings[key]);
+  if (second) refuse(`has both "${first}" and "${second}", which exclude each other; remove one`);
   return settings;
 }
 

@@ -75,6 +75,7 @@ export function carryOut(outcome: Outcome, subject: Subject): void {
     else answer(chunk("commands").controlNode(outcome.client, outcome.role));
     return;
   }
+  for (const [path, target] of outcome.links ?? []) host.symlink(target, path);
   for (const warning of outcome.warnings ?? []) warn(`warning: ${warning}`);
   if (dryRun && !outcome.isDetour) printPlan(outcome, subject.invocation);
   else exec(outcome, subject);

@@ -67,6 +67,7 @@ export interface Planning extends Context {
   /** Reads each file once, however many decisions depend on it. */
   argsFile(path: Bytes): ArgsFile;
   files: Map<Bytes, Bytes>;
+  links: Map<Bytes, Bytes>;
   /** Adds to `files`, and returns the path. */
   generate(name: Bytes, content: Bytes): Bytes;
 }
@@ -100,6 +101,8 @@ export interface Plan {
   environment: Environment;
   /** To be written first, by path. */
   files: Map<Bytes, Bytes>;
+  /** Symbolic links to make, and where each leads. */
+  links?: Map<Bytes, Bytes>;
   needsEpmd: boolean;
   /** What standard input is to be: the launcher's, the same through a descriptor of its own, or empty. */
   stdin: "inherited" | "reopened" | "empty";

@@ -17,7 +17,9 @@ function chooseNode({ environment, release }: Planning, own: Flag[], fromCommand
   const named = environment.get("RELEASE_NODE");
   if (asked && !["name", "sname", "none"].includes(asked))
     fail(`RELEASE_DISTRIBUTION is "${asked}"; use sname, name or none`);
-  const flag = fromCommandLine.findLast(namesNode) ?? (named && asked !== "none" ? undefined : own.findLast(namesNode));
+  const flag =
+    fromCommandLine.findLast(namesNode) ??
+    ((named && asked !== "none") || !release.settings.nodeName ? undefined : own.findLast(namesNode));
   if (flag) return { distribution: flag[0].slice(1), name: flag[1] ?? "", flags: [] };
 
   const name = named || environment.get("RELEASE_NAME") || release.name;

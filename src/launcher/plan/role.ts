@@ -11,6 +11,8 @@ export interface Role {
   kind: VerbKind | "unknown";
   shell: boolean;
   main: EntryPoint | null;
+  /** Relative to the release's root. */
+  escript?: Bytes | null;
   /** The release arguments, less the verb. */
   args: Bytes[];
 }
@@ -19,7 +21,8 @@ export function roleOf({ action, release: words }: CommandLine, { flavour, setti
   const verbs = VERBS[flavour];
   const [start = "", withShell = ""] = Object.keys(verbs);
   if (action === "console") return { verb: withShell, kind: "server", shell: true, main: null, args: words };
-  if (!settings.commands) return { verb: start, kind: "server", shell: false, main: settings.main, args: words };
+  if (!settings.commands)
+    return { verb: start, kind: "server", shell: false, main: settings.main, escript: settings.escript, args: words };
 
   const [verb = start, ...args] = words;
   if (Object.hasOwn(settings.commands, verb))

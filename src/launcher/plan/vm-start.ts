@@ -1,5 +1,6 @@
 // From the command line, the environment and the release, to a start of the VM.
 import { type Bytes, isUtf8 } from "../../base/bytes";
+import { basename } from "../../base/paths";
 import { type ArgsFile, type Flag, hasFlag, readArgsFile } from "../../release/vm-flags";
 import { type Changes, changed } from "../invocation/environment";
 import { bootFlags, rootFor, withBootForThisStart } from "./boot-flags";
@@ -35,7 +36,7 @@ function erlexecVariables(context: Context): Changes {
 /** erlexec puts the release's programs first on PATH, where its `erl` would hide the machine's from a tool's children. */
 function pathForTools(planning: Planning, own: Flag[]): Bytes[] {
   const { role, environment, erts } = planning;
-  if (!role.main) return [];
+  if (!role.main && !role.escript) return [];
   if (own.some(([name, variable]) => name === "-env" && variable === "PATH")) return [];
   return ["-env", "PATH", `${environment.get("PATH") || "/usr/local/bin:/usr/bin:/bin"}:${erts.directory}/bin`];
 }
@@ -117,6 +118,7 @@ export function beginPlanning(context: Context): { planning: Planning; server: C
     read,
     argsFile,
     files,
+    links: new Map(),
     generate(name, content) {
       const path = `${context.scratch()}/${name}`;
       files.set(path, content);
@@ -126,10 +128,21 @@ export function beginPlanning(context: Context): { planning: Planning; server: C
   return { planning, server: context.release.flavour === "mix" ? mixConventions(planning) : relxConventions(planning) };
 }
 
-export function planVmStart(planning: Planning, conventions: Conventions): Plan {
-  const { erts, release, files } = planning;
+/** Programs take the name that they were called by from escript:script_name(), and read their archive through it. */
+function withEscript({ role, root, program, links, scratch }: Planning, conventions: Conventions): Conventions {
+  if (!role.escript) return conventions;
+  const stored = `${root}/${role.escript}`;
+  const path = basename(stored) === program ? stored : `${scratch()}/${program}`;
+  if (path !== stored) links.set(path, stored);
+  return { ...conventions, finalFlags: ["-run", "escript", "start"], extra: [path, ...conventions.extra] };
+}
+
+export function planVmStart(planning: Planning, given: Conventions): Plan {
+  const { erts, release, files, links } = planning;
+  const conventions = withEscript(planning, given);
+  const banned = [...conventions.bannedFromFiles, ...(release.settings.nodeName ? [] : ["-name"])];
   const args = throughArgsScript(planning, defaultArguments(planning, conventions));
-  const reconciled = reconcile(planning, args, conventions.bannedFromFiles);
+  const reconciled = reconcile(planning, args, banned);
   const startsEpmd = needsEpmd(reconciled.effective);
   // erlexec pastes epmd's path, between double quotes, into a shell command.
   const safeEpmd = startsEpmd && /["$`\\]/.test(erts.directory) ? ["-epmd", '"$BINDIR/epmd" -daemon'] : [];
@@ -143,6 +156,7 @@ export function planVmStart(planning: Planning, conventions: Conventions): Plan 
     argv,
     environment: changed(environment, exportRecord(environment, planning.digest)),
     files,
+    links,
     needsEpmd: startsEpmd,
     stdin: release.settings.stdin || hasShell(reconciled.effective) ? "reopened" : "empty",
   };
