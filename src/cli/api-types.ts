@@ -12,7 +12,7 @@ export interface Progress {
 }
 
 export interface PackOptions {
-  /** A release tarball or directory. */
+  /** A release tarball or directory, an escript, or a folder of compiled applications. */
   input: string;
   output: string;
   /** A Lua file, to become jeringa/args. */
@@ -24,6 +24,10 @@ export interface PackOptions {
   log?: "stderr" | "stdout";
   /** False for a program that never reads standard input. */
   stdin?: boolean;
+  /** False leaves out the node name that the release's vm.args gives. */
+  nodeName?: boolean;
+  /** Further applications, for an escript or a folder of applications. */
+  apps?: string[];
   /** Take the start script's commands; as an object, also further ones: {migrate: "My.Release.migrate"}. */
   commands?: boolean | Record<string, string>;
   /** This machine, by default. */
@@ -92,6 +96,9 @@ export interface Inspection {
   tiers: boolean;
   log: "stderr" | "stdout";
   stdin: boolean;
+  nodeName: boolean;
+  /** The escript that it runs, by its path in the release. */
+  escript: string | null;
   /** Null without the start script's commands; else the further ones, by verb. */
   commands: Record<string, string> | null;
   /** The script's text. */

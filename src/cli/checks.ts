@@ -98,7 +98,9 @@ function checkMain(contents: Contents, role: Bytes, main: EntryPoint): Bytes[] {
   const chunks = readChunks(contents.read(path) ?? "", system.inflate);
   if (!chunks) return [`${about} ${path} is damaged; rebuild the release`];
   const exported = exportsOf(chunks);
-  if (exported.includes(`${main.function}/1`)) return [];
+  // As Gleam's does, an Erlang function may read its arguments from init.
+  if ((main.language === "erlang" ? [0, 1] : [1]).some((arity) => exported.includes(`${main.function}/${arity}`)))
+    return [];
   const candidates = exported.filter((name) => name.endsWith("/1") && !/^(module_info|__info__)\//.test(name));
   return [
     `${about} that module does not export ${main.function}/1; with one argument it exports ${candidates.sort().join(", ") || "nothing"}`,
@@ -109,7 +111,9 @@ function warnOfNamedTool({ release, contents }: Loaded): Bytes[] {
   const path = `${release.versionDirectory}/vm.args`;
   const namesNode = /^[ \t]*-s?name\s/m.test(contents.read(`${path}.src`) ?? contents.read(path) ?? "");
   return namesNode
-    ? ["vm.args names a node, so only one copy of the tool can run at a time; remove its -sname or -name"]
+    ? [
+        "vm.args names a node, so only one copy of the tool can run at a time; remove its -sname or -name, or use --no-node-name",
+      ]
     : [];
 }
 
@@ -150,7 +154,7 @@ export function checkRelease(loaded: Loaded, machine: Machine | null, allowForei
   const { contents, release } = loaded;
   const settings = parseSettings(contents.read(SETTINGS_FILE));
   checkVerbs(settings, release.flavour);
-  const { main, commands } = settings;
+  const { main, commands, escript, nodeName } = settings;
   const native = machine ? checkNativeCode(contents, machine) : { erts: [], others: [] };
   const problems = [
     checkBoot(loaded),
@@ -159,6 +163,9 @@ export function checkRelease(loaded: Loaded, machine: Machine | null, allowForei
     checkArgsScript(contents),
     main ? checkMain(contents, "main", main) : [],
     Object.entries(commands || {}).flatMap(([verb, entry]) => checkMain(contents, `the command ${verb}`, entry)),
+    escript && !contents.resolve(escript)
+      ? [`${SETTINGS_FILE} names the escript ${escript}, which the release lacks`]
+      : [],
     native.erts,
   ].flat();
   // rebar3 links these three whether or not the application has them.
@@ -169,7 +176,7 @@ export function checkRelease(loaded: Loaded, machine: Machine | null, allowForei
     warnings.push(
       `the release has no ERTS, so it runs only where ERTS ${release.ertsVersion} or its major version is installed`,
     );
-  if (main) warnings.push(...warnOfNamedTool(loaded));
+  if (main && nodeName) warnings.push(...warnOfNamedTool(loaded));
   if (commands && /^\w+_HOOKS?="[^"]/m.test(contents.read(`bin/${release.name}`) ?? ""))
     warnings.push("the start script has hooks, which the commands do not run; they run only under --script");
   (allowForeign ? warnings : problems).push(...native.others);

@@ -44,6 +44,8 @@ export function inspectJede(path: Bytes): Promise<Inspection> {
       tiers: settings.tiers,
       log: settings.log,
       stdin: settings.stdin,
+      nodeName: settings.nodeName,
+      escript: settings.escript && toText(settings.escript),
       commands: settings.commands
         ? Object.fromEntries(Object.entries(settings.commands).map(([verb, entry]) => [verb, formatEntryPoint(entry)]))
         : null,

@@ -17,6 +17,8 @@ export const PACK_OPTIONS = {
   tiers: flag("--no-tiers gives every argument, -- too, to the release"),
   log: { choices: LOG_STREAMS, defaultDescription: "stdout", describe: "where the default log goes" },
   stdin: flag("--no-stdin leaves standard input alone, for a program that never reads it"),
+  "node-name": flag("--no-node-name leaves out the -sname or -name of vm.args, so that copies run side by side"),
+  app: repeatable("add an application, to an escript or a folder of applications"),
   commands: flag("take the start script's commands: eval, rpc, remote, stop and the rest"),
   command: repeatable("add a command: VERB=ENTRY, such as migrate=My.Release.migrate"),
   target: text(`${TARGETS.join(", ")}; a Linux one may end in -gnu or -musl [default: this machine]`),
