@@ -13,6 +13,7 @@ import {
 } from "../index";
 import { flag, PACK_OPTIONS, text } from "../pack/options";
 import { newParser } from "./parser";
+import { runProject } from "./project";
 import { inspectionSummary, packSummary, progressLine } from "./summaries";
 import { complain, print, STDERR, STDOUT } from "./terminal";
 
@@ -80,13 +81,22 @@ function withCommands(parser: Argv): Argv {
       "Check a release and make one executable of it",
       (command) =>
         command
-          .positional("input", operand("a release tarball or directory"))
+          .positional(
+            "input",
+            operand("a release tarball or directory, an escript, or a folder of compiled applications"),
+          )
           .options({ output: OUTPUT, ...PACK_OPTIONS, ...STYLE })
           .example("$0 pack _build/prod/rel/app -o app", "a server")
           .example("$0 pack tool.tar.gz -o tool --main tool:main", "a command-line tool")
+          .example("$0 pack tool.escript -o tool", "an escript, with the Erlang on PATH")
           .example("$0 pack app.tar.gz -o app --bundle-libs", "for any Linux, however bare"),
       (options) =>
-        runPack({ ...options, commands: commandsOf(options), target: options.target as TargetName | undefined }),
+        runPack({
+          ...options,
+          apps: options.app,
+          commands: commandsOf(options),
+          target: options.target as TargetName | undefined,
+        }),
     )
     .command(
       "inspect <file>",
@@ -115,6 +125,14 @@ function withCommands(parser: Argv): Argv {
       async (options) => {
         await unpack(options.file, options.directory);
         report(options, { directory: options.directory }, `unpacked into ${options.directory}`);
+      },
+    )
+    .command(
+      "project <request>",
+      false,
+      (command) => command.positional("request", operand("what a plugin wrote")),
+      async ({ request }) => {
+        if (!(await runProject(request))) throw new AlreadySaid();
       },
     )
     .command(

@@ -49,7 +49,7 @@ export function inspectionSummary(inspection: Inspection): string {
     ],
     ["unpacked", `${size(payload.unpackedSize)} in ${payload.files} files`],
     ["ERTS", erts.bundled ? `${erts.bundled}, bundled (${size(erts.size)})` : `${erts.needed}, from the machine`],
-    ["main", inspection.main ?? "none"],
+    ["main", inspection.main ?? inspection.escript ?? "none"],
     ["tiers", inspection.tiers ? "on" : "off"],
     ["log", inspection.log],
     ["stdin", inspection.stdin ? "on" : "off"],
