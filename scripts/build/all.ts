@@ -2,6 +2,7 @@ import type { Target } from "../../src/release/targets";
 import { installProgram } from "./bytecode";
 import { ownUnit } from "./c-sources";
 import { buildLauncher } from "./launcher";
+import { assemblePlugins } from "./plugins";
 import { attachLaunchers, buildBareTool } from "./standalone";
 import { buildTool } from "./tool";
 import { buildProgram, HOST_TARGET } from "./zig";
@@ -29,8 +30,9 @@ async function buildTarget(target: Target): Promise<void> {
   installProgram(noSystemd, `${directory}/no-systemd.so`);
 }
 
-/** Leaves ./jeringa, and in dist/ the tool, for Node.js and standalone, with the launchers for `targets`. */
+/** Leaves ./jeringa, and in dist/ the tool (for Node.js, standalone, and in the plugins) with the launchers for `targets`. */
 export async function buildAll(targets: readonly Target[] = [HOST_TARGET]): Promise<void> {
   await Promise.all([...targets.map(buildTarget), ...targets.map(buildBareTool), buildTool()]);
   attachLaunchers(targets);
+  assemblePlugins(targets);
 }
