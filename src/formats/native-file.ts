@@ -2,6 +2,7 @@
 import { type Bytes, bigEndian, littleEndian } from "../base/bytes";
 import { type FileSystem, withFile } from "../base/file-system";
 import { DYNAMIC, Elf, guarded, type ReadAt, type VersionNeed } from "./elf";
+import { readMachO } from "./mach-o";
 
 export interface NativeFile {
   /** "linux" stands for every ELF system. */
@@ -11,7 +12,7 @@ export interface NativeFile {
   /** The dynamic loader of an ELF program. */
   interpreter: Bytes | null;
   soname: Bytes | null;
-  /** DT_NEEDED, and DT_FILTER, which a loader treats alike. */
+  /** DT_NEEDED, and DT_FILTER, which a loader treats alike; or the install names of Mach-O libraries. */
   needed: Bytes[];
   /** DT_AUXILIARY: libraries that are loaded if they are found. */
   auxiliary: Bytes[];
@@ -36,7 +37,6 @@ const ELF_CPUS: Record<number, string> = {
   183: "arm64",
   243: "riscv64",
 };
-const MACH_CPUS: Record<number, string> = { 16777223: "x64", 16777228: "arm64" };
 const NODEFLIB = 0x800;
 
 function bare(system: NativeFile["system"], cpus: string[]): NativeFile {
@@ -86,16 +86,8 @@ export function parseNativeFile(read: ReadAt): NativeFile | null {
   const header = readAt(0, 128);
   if (header.length < 64) return null;
   if (header.startsWith("\x7fELF")) return readElf(header, readAt);
-  const machCpu = (type: number): string => MACH_CPUS[type] ?? `Mach-O CPU ${type}`;
-  if (header.startsWith("\xcf\xfa\xed\xfe")) return bare("darwin", [machCpu(littleEndian(header, 4, 4))]);
-  // Java class files share this magic, but have a version of 45 or more where the count is.
-  const slices = header.startsWith("\xca\xfe\xba\xbe") ? bigEndian(header, 4, 4) : 0;
-  if (slices > 0 && slices <= 6) {
-    return bare(
-      "darwin",
-      Array.from({ length: slices }, (_, i) => machCpu(bigEndian(header, 8 + 20 * i, 4))),
-    );
-  }
+  const machO = readMachO(header, readAt);
+  if (machO) return { ...bare("darwin", machO.cpus), needed: machO.needed };
   return header.startsWith("MZ") && readAt(littleEndian(header, 60, 4), 4) === "PE\0\0" ? bare("windows", []) : null;
 }
 

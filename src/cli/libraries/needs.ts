@@ -6,6 +6,7 @@ import { LIBRARY_DIRECTORY } from "../../release/settings";
 import type { Inspection } from "../api-types";
 import type { Contents } from "../contents";
 import { describeLoader } from "./loader";
+import { librariesOutsideMacOS } from "./macos";
 import { isInErts } from "./opened-by-erts";
 import { type Binary, Places } from "./places";
 import { type Binding, Process } from "./process";
@@ -53,7 +54,7 @@ export function needsOf(contents: Contents, target: string | null): Inspection["
   libraries.delete(basename(loader ?? ""));
   return {
     loader: loader && toText(loader),
-    sharedLibraries: [...libraries].sort().map(toText),
+    sharedLibraries: [...libraries, ...librariesOutsideMacOS(contents, target).keys()].sort().map(toText),
     glibc: libraries.has("libc.so.6") ? lowestGlibc(binaries) : null,
   };
 }
