@@ -54,6 +54,10 @@ export function toBigEndian(value: number, size: number): Bytes {
   return bytes;
 }
 
+export function toLittleEndian(value: number, size: number): Bytes {
+  return String.fromCharCode(...Array.from({ length: size }, (_, i) => Math.floor(value / 256 ** i) % 256));
+}
+
 /** A text file without what editors add: its byte-order mark goes, and UTF-16 becomes UTF-8. */
 export function plainText(file: Bytes): Bytes {
   if (file.startsWith("\xef\xbb\xbf")) return file.slice(3);

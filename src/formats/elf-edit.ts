@@ -1,6 +1,6 @@
 // Changes what an ELF file asks of its loader. Nothing in the file moves: a new segment at its end holds new
 // program headers, a new dynamic section and a longer string table.
-import type { Bytes } from "../base/bytes";
+import { type Bytes, toLittleEndian } from "../base/bytes";
 import { fail } from "../base/failure";
 import { DYNAMIC, Elf, guarded, SEGMENT, SEGMENT_HEADER_SIZE } from "./elf";
 
@@ -18,11 +18,8 @@ const NEEDS = [DYNAMIC.needed, DYNAMIC.filter, DYNAMIC.auxiliary];
 
 const roundUp = (value: number, unit: number): number => Math.ceil(value / unit) * unit;
 
-function encode(size: number, ...values: number[]): Bytes {
-  const bytesOf = (value: number): number[] =>
-    Array.from({ length: size }, (_, i) => Math.floor(value / 256 ** i) % 256);
-  return String.fromCharCode(...values.flatMap(bytesOf));
-}
+const encode = (size: number, ...values: number[]): Bytes =>
+  values.map((value) => toLittleEndian(value, size)).join("");
 
 export function overwritten(code: Bytes, position: number, bytes: Bytes): Bytes {
   return code.slice(0, position) + bytes + code.slice(position + bytes.length);

@@ -1,7 +1,7 @@
 // `strip` rewrites an ELF file from its sections, and drops whatever else it holds. So the Linux launchers have a
 // section that `pack` stretches over the demarcation and the tarball. Its name is the one kind that GNU strip,
 // eu-strip and llvm-strip all keep without its being loaded into memory.
-import { type Bytes, littleEndian } from "../base/bytes";
+import { type Bytes, littleEndian, toLittleEndian } from "../base/bytes";
 
 /** runtime/host/main.c declares it. */
 const NAME = ".gnu.warning.jeringa";
@@ -37,6 +37,5 @@ export function findPayloadSection(read: (position: number, length: number) => B
 
 /** What to write at `recordedAt`. */
 export function sectionExtent(offset: number, size: number): Bytes {
-  const bytesOf = (value: number): number[] => Array.from({ length: 8 }, (_, i) => Math.floor(value / 256 ** i) % 256);
-  return String.fromCharCode(...bytesOf(offset), ...bytesOf(size));
+  return toLittleEndian(offset, 8) + toLittleEndian(size, 8);
 }
