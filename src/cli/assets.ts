@@ -34,3 +34,11 @@ export function machineNamed(name: string | undefined): Machine {
   if (name === undefined) return { target, cLibrary: ownCLibrary() };
   return { target, cLibrary: suffix === "gnu" ? "glibc" : suffix === "musl" ? "musl" : null };
 }
+
+export function nameOf({ target, cLibrary }: Machine): string {
+  return cLibrary ? `${target}-${cLibrary === "glibc" ? "gnu" : "musl"}` : target;
+}
+
+export function isThisMachine({ target, cLibrary }: Machine): boolean {
+  return target === system.platform && (cLibrary === null || cLibrary === ownCLibrary());
+}

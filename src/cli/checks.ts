@@ -4,10 +4,8 @@ import { LUA_OK, lua_tostring } from "fengari/src/lua.js";
 import { system } from "#system";
 import { type Bytes, plainText } from "../base/bytes";
 import { isFailure } from "../base/failure";
-import { basename } from "../base/paths";
 import { exportsOf, readChunks } from "../formats/beam-file";
 import { codeDirectories } from "../formats/boot-script";
-import { cLibraryOf, type NativeFile, platformOf, runsOn } from "../formats/native-file";
 import { checkSize, MAX_DATA_SIZE } from "../release/limits";
 import { CHUNK_NAME, luaSource } from "../release/lua-source";
 import {
@@ -22,6 +20,8 @@ import { substitute } from "../release/substitute";
 import { readArgsFile } from "../release/vm-flags";
 import type { Machine } from "./assets";
 import type { Contents, Loaded } from "./contents";
+import { librariesOutsideMacOS } from "./libraries/macos";
+import { checkNativeCode, ertsDirectoryOf } from "./native-checks";
 
 export interface Findings {
   problems: Bytes[];
@@ -29,10 +29,6 @@ export interface Findings {
 }
 
 const ESSENTIAL_PROGRAMS = ["erlexec", "beam.smp", "erl_child_setup", "inet_gethost"];
-
-export function ertsDirectoryOf({ entries }: Contents): Bytes | null {
-  return [...entries.keys()].find((path) => /^erts-[^/]*\/bin\/erlexec$/.test(path))?.split("/", 1)[0] ?? null;
-}
 
 function checkBoot({ release, bootScript, contents }: Loaded): Bytes[] {
   if (!bootScript)
@@ -117,45 +113,22 @@ function warnOfNamedTool({ release, contents }: Loaded): Bytes[] {
     : [];
 }
 
-function checkNativeCode(contents: Contents, machine: Machine): { erts: Bytes[]; others: Bytes[] } {
-  const files = contents.nativeFiles().filter(([, { system }]) => system !== "windows");
-  const isErts = (path: Bytes): boolean => path.startsWith("erts-");
-  const emulator = files.find(([path]) => isErts(path) && path.endsWith("beam.smp"))?.[1];
-  const cLibrary = machine.cLibrary ?? (emulator ? cLibraryOf(emulator) : null);
-  const mismatch = (file: NativeFile): string | null => {
-    if (!runsOn(file, machine.target)) return `is for ${platformOf(file)}, but the target is ${machine.target}`;
-    const own = cLibraryOf(file);
-    return own && cLibrary && own !== cLibrary ? `is for the C library ${own}, but the target's is ${cLibrary}` : null;
-  };
-  // Some packages carry one file for each platform, and choose when they load.
-  const suitable = new Set(files.filter(([, file]) => !mismatch(file)).map(([path]) => basename(path)));
-  const foreign = files.filter(([path, file]) => mismatch(file) && (isErts(path) || !suitable.has(basename(path))));
-  const foreignErts = foreign.find(([path]) => isErts(path));
-  const erts = ertsDirectoryOf(contents);
-  const isForWindows = [...contents.entries.keys()].some((path) => /^erts-[^/]*\/bin\/erl\.exe$/.test(path)) && !erts;
-  return {
-    erts: [
-      ...(foreignErts
-        ? [
-            `the ERTS (${foreignErts[0]}) ${mismatch(foreignErts[1])}; set --target to match, or give the target's ERTS with --erts`,
-          ]
-        : []),
-      ...(isForWindows
-        ? [`the ERTS is for Windows, but the target is ${machine.target}; give the target's ERTS with --erts`]
-        : []),
-    ],
-    others: foreign
-      .filter(([path]) => !isErts(path))
-      .map(([path, file]) => `${path} ${mismatch(file)}; build it for the target`),
-  };
+export interface Circumstances {
+  allowForeign?: boolean;
+  /** The OTP root that the ERTS was taken from. */
+  otp?: Bytes | null;
 }
 
-export function checkRelease(loaded: Loaded, machine: Machine | null, allowForeign = false): Findings {
+export function checkRelease(
+  loaded: Loaded,
+  machine: Machine | null,
+  { allowForeign, otp = null }: Circumstances = {},
+): Findings {
   const { contents, release } = loaded;
   const settings = parseSettings(contents.read(SETTINGS_FILE));
   checkVerbs(settings, release.flavour);
   const { main, commands, escript, nodeName } = settings;
-  const native = machine ? checkNativeCode(contents, machine) : { erts: [], others: [] };
+  const native = machine ? checkNativeCode(contents, machine, otp) : { erts: [], others: [] };
   const problems = [
     checkBoot(loaded),
     checkConfiguration(loaded),
@@ -179,6 +152,8 @@ export function checkRelease(loaded: Loaded, machine: Machine | null, allowForei
   if (main && nodeName) warnings.push(...warnOfNamedTool(loaded));
   if (commands && /^\w+_HOOKS?="[^"]/m.test(contents.read(`bin/${release.name}`) ?? ""))
     warnings.push("the start script has hooks, which the commands do not run; they run only under --script");
+  for (const [library, user] of librariesOutsideMacOS(contents, machine?.target ?? null))
+    warnings.push(`${user} needs ${library}, which macOS does not come with; the machine that runs it must have that`);
   (allowForeign ? warnings : problems).push(...native.others);
   return { problems, warnings };
 }

@@ -2,9 +2,20 @@ import { system } from "#system";
 import type { Bytes } from "../../base/bytes";
 import { dirname } from "../../base/paths";
 import { runtimeFromOption } from "../../release/erts";
-import { fileFrom, type Loaded, nativeOf } from "../contents";
+import { type Contents, fileFrom, type Loaded, nativeOf } from "../contents";
+import { strippedLike } from "./slim";
 
-/** Puts in another ERTS, and with it the parts of its OTP that are tied to it. */
+/** Its native files are replaced as a set: what one build has as a NIF, another has linked into the emulator. */
+function takeApplication(contents: Contents, otp: Bytes, folder: Bytes): void {
+  for (const [path, file] of contents.files(`${folder}/priv`)) if (nativeOf(file)) contents.delete(path);
+  if (system.stat(`${otp}/${folder}/priv`)) contents.addTree(`${otp}/${folder}/priv`, `${folder}/priv`);
+  for (const [path, own] of contents.files(`${folder}/ebin`)) {
+    if (path.endsWith(".beam") && system.stat(`${otp}/${path}`))
+      contents.set(path, strippedLike(own, fileFrom(`${otp}/${path}`)));
+  }
+}
+
+/** Puts in another ERTS, and with it its OTP's build of each application that both have in the same version. */
 export function replaceErts({ release, contents }: Loaded, option: Bytes): void {
   const { directory, version } = runtimeFromOption(system, "--erts", option, release);
   const otp = dirname(directory);
@@ -17,13 +28,11 @@ export function replaceErts({ release, contents }: Loaded, option: Bytes): void 
   if (erl) contents.set(`${name}/bin/erl`, erl);
   release.bundledErts = name;
 
-  for (const [path] of contents.nativeFiles()) {
-    if (path.startsWith("lib/") && system.stat(`${otp}/${path}`)) contents.set(path, fileFrom(`${otp}/${path}`));
-  }
-  for (const application of release.borrowed) {
-    for (const part of ["ebin", "priv"].map((folder) => `lib/${application}/${folder}`)) {
-      if (system.stat(`${otp}/${part}`)) contents.addTree(`${otp}/${part}`, part);
-    }
+  for (const application of release.applications.map((one) => `${one.name}-${one.version}`)) {
+    const folder = `lib/${application}`;
+    if (!system.stat(`${otp}/${folder}`)) continue;
+    if (release.borrowed.includes(application)) contents.addTree(`${otp}/${folder}/ebin`, `${folder}/ebin`);
+    takeApplication(contents, otp, folder);
   }
   release.borrowed = [];
 }

@@ -1,0 +1,85 @@
+// Whether a release's native code suits its target.
+import { system } from "#system";
+import type { Bytes } from "../base/bytes";
+import { basename } from "../base/paths";
+import { cLibraryOf, type NativeFile, platformOf, runsOn } from "../formats/native-file";
+import type { Machine } from "./assets";
+import type { Contents } from "./contents";
+
+const isErts = (path: Bytes): boolean => path.startsWith("erts-");
+
+export function ertsDirectoryOf({ entries }: Contents): Bytes | null {
+  return [...entries.keys()].find((path) => /^erts-[^/]*\/bin\/erlexec$/.test(path))?.split("/", 1)[0] ?? null;
+}
+
+function emulatorOf(contents: Contents): NativeFile | undefined {
+  return contents.nativeFiles().find(([path]) => isErts(path) && path.endsWith("beam.smp"))?.[1];
+}
+
+/** Each with what is wrong with it. */
+export function foreignFiles(contents: Contents, machine: Machine): [path: Bytes, mismatch: string][] {
+  const files = contents.nativeFiles().filter(([, file]) => file.system !== "windows");
+  const emulator = emulatorOf(contents);
+  const cLibrary = machine.cLibrary ?? (emulator ? cLibraryOf(emulator) : null);
+  const mismatch = (file: NativeFile): string => {
+    if (!runsOn(file, machine.target)) return `is for ${platformOf(file)}, but the target is ${machine.target}`;
+    const own = cLibraryOf(file);
+    return own && cLibrary && own !== cLibrary ? `is for the C library ${own}, but the target's is ${cLibrary}` : "";
+  };
+  // Some packages carry one file for each platform, and choose when they load.
+  const suitable = new Set(files.filter(([, file]) => !mismatch(file)).map(([path]) => basename(path)));
+  return files
+    .filter(([path, file]) => mismatch(file) && (isErts(path) || !suitable.has(basename(path))))
+    .map(([path, file]) => [path, mismatch(file)]);
+}
+
+/** The folder in `otp` of the application that `path` belongs to, in whatever version. */
+export function counterpartIn(otp: Bytes, path: Bytes): Bytes | undefined {
+  const name = /^lib\/([^/-]+-)/.exec(path)?.[1];
+  return system.list(`${otp}/lib`).findLast((folder) => name && folder.startsWith(name));
+}
+
+/** OTP's own NIFs are linked into such an emulator. */
+function unloadableNifs(contents: Contents, otp: Bytes): Bytes[] {
+  const emulator = emulatorOf(contents);
+  if (emulator?.system !== "linux" || emulator.interpreter !== null) return [];
+  return contents
+    .nativeFiles()
+    .filter(([path]) => /^lib\/.*\.so$/.test(path) && !counterpartIn(otp, path))
+    .map(
+      ([path]) =>
+        `the ERTS is statically linked, so it cannot load the NIF ${path}; end the --target in -gnu or -musl, or give a dynamically linked ERTS with --erts`,
+    );
+}
+
+/** `otp` is the root that the ERTS was taken from, if it was. */
+export function checkNativeCode(
+  contents: Contents,
+  machine: Machine,
+  otp: Bytes | null,
+): { erts: Bytes[]; others: Bytes[] } {
+  const foreign = foreignFiles(contents, machine);
+  const erts = foreign
+    .filter(([path]) => isErts(path))
+    .slice(0, 1)
+    .map(
+      ([path, mismatch]) =>
+        `the ERTS (${path}) ${mismatch}; set --target to match, or give the target's ERTS with --erts or --otp`,
+    );
+  if (
+    !ertsDirectoryOf(contents) &&
+    [...contents.entries.keys()].some((path) => /^erts-[^/]*\/bin\/erl\.exe$/.test(path))
+  )
+    erts.push(`the ERTS is for Windows, but the target is ${machine.target}; give the target's ERTS with --erts`);
+  const advice = (path: Bytes): Bytes => {
+    const other = otp && counterpartIn(otp, path);
+    return other && !path.startsWith(`lib/${other}/`)
+      ? `the runtime has ${other} instead, so build the release with the runtime's version of OTP`
+      : "build it for the target";
+  };
+  const others = foreign
+    .filter(([path]) => !isErts(path))
+    .map(([path, mismatch]) => `${path} ${mismatch}; ${advice(path)}`);
+  const unloadable = otp === null ? [] : unloadableNifs(contents, otp);
+  return { erts, others: unloadable.length > 0 ? unloadable : others };
+}
