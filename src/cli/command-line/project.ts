@@ -18,6 +18,8 @@ export async function runProject(file: string): Promise<boolean> {
     await withUserErrors(() =>
       buildProject(request, {
         onProgress: progress?.update,
+        onDownload: (url) => print(`fetching ${url}`),
+        onNews: print,
         onResult(result) {
           progress?.clear();
           for (const warning of result.warnings) writeRaw(STDERR, `warning: ${spelt(warning)}\n`);

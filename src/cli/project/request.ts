@@ -23,6 +23,8 @@ export interface Request {
   settings: Term[];
   /** The module of the project's escript. */
   defaultMain: Bytes | null;
+  /** The release is configured to keep its debug information. */
+  keepsDebugInfo: boolean;
   /** The directory for the executables, and one for anything else. */
   output: Bytes;
   work: Bytes;
@@ -35,6 +37,8 @@ export interface Request {
   /** The command that assembles the release in JERINGA_ASSEMBLE_INTO, and the variables that it needs. */
   rebuild: Bytes[];
   environment: Record<Bytes, Bytes>;
+  /** Variables that name directories, and must name their copies. */
+  directories: Record<Bytes, Bytes>;
 }
 
 const MAX_DEPTH = 20;
@@ -72,12 +76,15 @@ export function readRequest(path: Bytes): Request {
   const bytesOf = (term: Term | undefined): Bytes => toBytes(textOf(term) ?? malformed());
   const text = (key: string): Bytes => bytesOf(fields.get(key));
   const list = (key: string): Term[] => [fields.get(key)].find(Array.isArray) ?? malformed();
+  const variables = (key: string): Record<Bytes, Bytes> =>
+    Object.fromEntries((pairsOf(fields.get(key)) ?? []).map(([name, value]) => [name, bytesOf(value)]));
   return {
     tool: text("tool") === "mix" ? "mix" : "rebar3",
     name: text("name"),
     release: text("release"),
     settings: list("settings"),
     defaultMain: isNothing(fields.get("default_main")) ? null : text("default_main"),
+    keepsDebugInfo: text("keeps_debug_info") === "true",
     output: text("output"),
     work: text("work"),
     otpRoot: text("otp_root"),
@@ -85,8 +92,7 @@ export function readRequest(path: Bytes): Request {
     sources: list("sources").map(bytesOf),
     products: list("products").map(bytesOf),
     rebuild: list("rebuild").map(bytesOf),
-    environment: Object.fromEntries(
-      (pairsOf(fields.get("environment")) ?? []).map(([name, value]) => [name, bytesOf(value)]),
-    ),
+    environment: variables("environment"),
+    directories: variables("directories"),
   };
 }

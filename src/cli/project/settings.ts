@@ -11,6 +11,8 @@ export type Settings = Partial<Omit<PackOptions, "main">> & {
   main?: string | null;
   /** Of the executable. */
   name?: string;
+  /** The C compiler for another machine. */
+  cc?: string;
   targets?: { target: string; settings: Settings }[];
 };
 
@@ -90,6 +92,11 @@ export const SETTINGS: Record<string, Setting> = {
     expected: "a file name",
     read: (value) => stringOf(value)?.match(/^[^/\0]+$/)?.[0],
   },
+  cc: {
+    describe: "the C compiler for a target's NIFs, with any flags [default: <triple>-gcc, or zig]",
+    expected: "a string",
+    read: stringOf,
+  },
   targets: {
     describe: `the machines to build for, each perhaps with settings of its own: ${PACK_OPTIONS.target.describe}`,
     expected: "a list of targets",
@@ -124,7 +131,7 @@ export function readSettings(list: Term, tool: Request["tool"]): Settings {
 
 /** A message about pack's options, for someone who has only ever seen the settings. */
 export function inSpellingOf(tool: Request["tool"], message: string): string {
-  return message.replace(/(?<![\w-])--([a-z][\w-]*)/g, (option, name: string) => {
+  return message.replace(/(?<![\w-])--([a-z][\w-]*)(?![\w=-])/g, (option, name: string) => {
     const setting = name === "target" ? "targets" : name.replaceAll("-", "_");
     return Object.hasOwn(SETTINGS, setting) ? spelt(setting, tool) : option;
   });

@@ -27,13 +27,15 @@ defmodule Jeringa do
       release: release.path,
       settings: [config[:jeringa] || [], release.options[:jeringa] || []],
       default_main: config[:escript][:main_module],
+      keeps_debug_info: release.options[:strip_beams] == false,
       output: Path.join(build, "jeringa"),
       work: Path.join(build, ".jeringa"),
       project: File.cwd!(),
       sources: Map.values(Mix.Project.deps_paths()),
-      products: [Path.dirname(build)],
+      products: [build, Path.expand("_build")],
       rebuild: [System.find_executable("mix") || "mix", "jeringa", to_string(release.name)],
-      environment: [MIX_ENV: Mix.env()]
+      environment: [MIX_ENV: Mix.env()],
+      directories: [MIX_BUILD_PATH: build, MIX_DEPS_PATH: Mix.Project.deps_path()]
     ]
   end
 end

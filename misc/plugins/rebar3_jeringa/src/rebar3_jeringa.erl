@@ -76,23 +76,36 @@ request(Name, Release, State) ->
      {settings, [proplists:delete(releases, Settings),
                  proplists:get_value(Name, proplists:get_value(releases, Settings, []), [])]},
      {default_main, escript_module(State)},
+     {keeps_debug_info, lists:member({debug_info, keep}, relx(State))},
      {output, filename:join(Base, "jeringa")},
      {work, filename:join(Base, ".jeringa")},
      {project, rebar_dir:root_dir(State)},
      {sources, []},
      {products, [filename:join(Base, "jeringa"), filename:join(Base, "rel"), filename:join(filename:dirname(Base), "test")]},
-     {rebuild, [filename:absname(escript:script_name()), "as", lists:append(Profiles), "jeringa", "-n", atom_to_list(Name)]},
-     {environment, []}].
+     {rebuild, [rebar3(), "as", lists:append(Profiles), "jeringa", "-n", atom_to_list(Name)]},
+     {environment, []},
+     {directories, [{"REBAR_BASE_DIR", filename:dirname(Base)}]}].
+
+%% After `rebar3 local install` it is no escript.
+rebar3() ->
+    Script = filename:absname(escript:script_name()),
+    case filelib:is_regular(Script) of
+        true -> Script;
+        false -> "rebar3"
+    end.
 
 settings(State) ->
     rebar_state:get(State, jeringa, []).
 
+relx(State) ->
+    case {rebar_state:get(State, relx, []), file:consult(filename:join(rebar_dir:root_dir(State), "relx.config"))} of
+        {[], {ok, Terms}} -> Terms;
+        {Terms, _} -> Terms
+    end.
+
 %% The names of the releases, and a state in which relx knows them.
 releases(State) ->
-    Relx = case {rebar_state:get(State, relx, []), file:consult(filename:join(rebar_dir:root_dir(State), "relx.config"))} of
-               {[], {ok, Terms}} -> Terms;
-               {Terms, _} -> Terms
-           end,
+    Relx = relx(State),
     case lists:usort([element(1, element(2, Term)) || Term <- Relx, is_tuple(Term), element(1, Term) =:= release]) of
         [] ->
             Name = default_name(State),
