@@ -4,9 +4,9 @@ import { codeDirectories, writeBootScript } from "../../formats/boot-script";
 import { describeRelease } from "../../release/describe";
 import type { Payload } from "../../release/jede";
 import { type Archive, unpack } from "../../release/unpack";
+import { chunk } from "../host/chunks/load";
 import { host } from "../host/host";
 import { trace } from "../host/report";
-import { adaptBootScript } from "../plan/boot/adapt";
 import { escriptFiles } from "./escript";
 import { BIN, type ExtractionRecord, META, RECORD, TREE } from "./layout";
 import { writeManifest } from "./manifest";
@@ -37,7 +37,7 @@ export function fill(directory: Bytes, archive: Archive, payload: Payload): Extr
       return path;
     };
     const { release, bootScript } = describeRelease(host, host.inflate, `${directory}/${TREE}`);
-    const adapted = bootScript && adaptBootScript(bootScript, release.settings);
+    const adapted = bootScript && chunk("boot").adaptBootScript(bootScript, release.settings);
     const adaptedBoot = adapted && write(`${META}/${release.bootName}.boot`, writeBootScript(adapted));
     for (const [name, content] of Object.entries(bootScript ? escriptFiles(release, bootScript) : {}))
       write(`${BIN}/${name}`, content, 0o700);

@@ -7,7 +7,7 @@ import { host } from "../host/host";
 import { trace } from "../host/report";
 import type { OwnFile } from "../invocation/own-file";
 import { hold, removeDirectories, sweep } from "../working/held-directory";
-import { runArea, type Store, stagingArea } from "../working/store";
+import { learntArea, runArea, type Store, stagingArea } from "../working/store";
 import { findByDigest, forgetStale } from "./known-files";
 import { LIBRARIES, MANIFEST, parseExtractionName, SEAL } from "./layout";
 import { readManifest } from "./manifest";
@@ -77,7 +77,17 @@ function siblingsOf(store: Store, name: Bytes): Bytes[] {
     .sort((a, b) => lastUse(b) - lastUse(a));
 }
 
+/** What was learnt of extractions that are gone. */
+function forgetLearnt(store: Store): void {
+  for (const name of host.list(learntArea(store))) {
+    const extraction = /^.*@[0-9a-f]{16}(?=\.)/.exec(name)?.[0];
+    if (extraction && !host.lstat(`${store.path}/${extraction}/${MANIFEST}`))
+      removeFile(host, `${learntArea(store)}/${name}`);
+  }
+}
+
 function tidy(store: Store): void {
+  forgetLearnt(store);
   sweep(stagingArea(store));
   sweep(runArea(store));
   forgetStale(store);
@@ -87,6 +97,7 @@ function tidy(store: Store): void {
 export function pruneBeyond(store: Store, name: Bytes, kept: number): void {
   try {
     for (const other of siblingsOf(store, name).slice(kept - 1)) removeIfIdle(store, other);
+    forgetLearnt(store);
   } catch (error) {
     trace(`cannot prune: ${reasonOf(error)}`);
   }

@@ -63,6 +63,7 @@ export function withBootForThisStart(
   if (file === null) fail(`the boot file ${source}.boot does not exist; correct RELEASE_BOOT_SCRIPT or -boot`);
   const adapted = planning.adaptBootFile(`${source}.boot`, file, {
     main,
+    escript: isOurs ? planning.role.escript : null,
     log: settings.log,
     keepCurrentDirectory,
     cookie,

@@ -42,10 +42,14 @@ export interface Context {
   openFileLimit: number;
   /** In the working directory, for when there is no `stateDirectory`. */
   spareStateDirectory: Bytes;
+  /** What the names of this extraction's records of modules start with. */
+  learnt: Bytes;
   terminal: { stdin: boolean; stdout: boolean; stderr: boolean };
 
   exists(path: Bytes): boolean;
   read(path: Bytes): Bytes | null;
+  /** Empty for a directory that cannot be read. */
+  list(path: Bytes): Bytes[];
   /** The private directory for this start's generated files. */
   scratch(): Bytes;
   /** For a daemon's data and logs. Fails if there is none to be had. */

@@ -12,7 +12,7 @@ import { type Invocation, originalEnvironment } from "../invocation/invocation";
 import type { CommandLine } from "../options/command-line";
 import { homeDirectory } from "../working/choose";
 import { createScratch } from "../working/scratch";
-import type { Store } from "../working/store";
+import { learntArea, type Store } from "../working/store";
 import type { Context, Outcome } from "./context";
 import { planDetour } from "./detour";
 import { literalExports } from "./env-sh";
@@ -30,6 +30,14 @@ interface Givens {
 }
 
 const exists = (path: Bytes): boolean => host.stat(path) !== null;
+
+function list(path: Bytes): Bytes[] {
+  try {
+    return host.list(path);
+  } catch {
+    return [];
+  }
+}
 
 function contextFor({ invocation, commandLine, store, extraction, erts }: Givens, environment: Environment): Context {
   const { program, ownFile } = invocation;
@@ -59,15 +67,17 @@ function contextFor({ invocation, commandLine, store, extraction, erts }: Givens
     uniqueName: host.digest(`${host.pid} ${host.now()}`).slice(0, 8),
     openFileLimit: host.openFileLimit(),
     spareStateDirectory: `${store.path}/state/${application}`,
+    learnt: `${learntArea(store)}/${extraction.name}`,
     terminal: { stdin: host.isTerminal(STDIN), stdout: host.isTerminal(STDOUT), stderr: host.isTerminal(STDERR) },
     exists,
     read,
+    list,
     scratch: () => (scratch ??= createScratch(store, environment.get(variable), variable)),
     stateDirectory: () => chunk("commands").openStateDirectory(environment, application),
     makeDirectories: (path) => chunk("commands").makeDirectories(path),
     hostName: host.hostName,
     digest: host.digest,
-    adaptBootFile: (name, file, options) => chunk("upkeep").adaptBootFile(name, file, options, host.inflate),
+    adaptBootFile: (name, file, options) => chunk("boot").adaptBootFile(name, file, options, host.inflate),
     runArgsScript: (source, args, context) => chunk("lua").runArgsScript(source, args, context, environment),
   };
 }

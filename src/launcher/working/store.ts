@@ -3,6 +3,7 @@
 //   jeringa-<uid>/
 //     <name>@<version>@<digest>/   an extraction (extraction/layout.ts)
 //     known/<fingerprint>          link from an executable file to its extraction's name
+//     learnt/<extraction>.<key>    the modules that its boots load (plan/learning.ts)
 //     staging/<digest>/            an extraction being filled
 //     state/<name>/                a daemon's data and logs, for want of a better place (state.ts)
 //     run/<random>/                the files generated for one start
@@ -23,6 +24,7 @@ export interface Store {
 }
 
 export const knownFiles = (store: Store): Bytes => `${store.path}/known`;
+export const learntArea = (store: Store): Bytes => `${store.path}/learnt`;
 export const stagingArea = (store: Store): Bytes => `${store.path}/staging`;
 export const runArea = (store: Store): Bytes => `${store.path}/run`;
 
@@ -82,7 +84,14 @@ export function openStore(directory: Bytes, mode: number): Store {
 /** Takes away an empty store, and the directories that were made for it. */
 export function removeIfUnused(store: Store): void {
   if (host.lock(store.fd, true, false)) {
-    for (const path of [knownFiles(store), stagingArea(store), runArea(store), store.path, ...store.created]) {
+    for (const path of [
+      knownFiles(store),
+      learntArea(store),
+      stagingArea(store),
+      runArea(store),
+      store.path,
+      ...store.created,
+    ]) {
       removeIfEmpty(path);
     }
   }

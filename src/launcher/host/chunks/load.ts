@@ -4,6 +4,7 @@ import { trace } from "../report";
 
 interface Chunks {
   about: typeof import("./about");
+  boot: typeof import("./boot");
   commands: typeof import("./commands");
   extract: typeof import("./extract");
   lua: typeof import("./lua");

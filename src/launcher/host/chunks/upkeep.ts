@@ -3,4 +3,3 @@
 export { checkErts, explainExecFailure } from "../../erts/diagnose";
 export { hasAllFiles } from "../../extraction/manifest";
 export { prune, uninstall } from "../../extraction/remove";
-export { adaptBootFile } from "../../plan/boot/adapt";

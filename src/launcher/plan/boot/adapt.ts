@@ -17,6 +17,7 @@ import { loadOwnModules } from "./own-modules";
 import { withPreloading } from "./preload";
 
 export interface BootOptions extends Pick<Settings, "main" | "log"> {
+  escript?: Bytes | null;
   cookie?: Bytes | null;
   /** To be written once the node is up. */
   readyFile?: Bytes;
@@ -88,10 +89,11 @@ export function adaptBootScript(script: BootScript, options: BootOptions): BootS
   const { main } = options;
   const hasElixir = codeDirectories(script).some((directory) => /\/elixir-[^/]*\/ebin$/.test(directory));
   const wanted = options.withoutApplications ? withoutApplications(instructions, options, hasElixir) : instructions;
-  const adapted = withPreloading(wanted, main).flatMap((step) => adaptStep(step, options, hasElixir));
+  const adapted = withPreloading(wanted, main, Boolean(options.escript)).flatMap((step) =>
+    adaptStep(step, options, hasElixir),
+  );
   if (main) adapted.push(apply("jeringa_main", "start", ...[main.language, main.module, main.function].map(atom)));
-  const firstCall = adapted.findIndex(({ kind }) => kind === "apply");
-  return { id, instructions: adapted.toSpliced(Math.max(0, firstCall), 0, ...loadOwnModules(adapted)) };
+  return { id, instructions: [...loadOwnModules(adapted), ...adapted] };
 }
 
 /** Null if the file is damaged. */

@@ -1,0 +1,2 @@
+// Adapting a boot file: at extraction, and for a start that needs one of its own.
+export { adaptBootFile, adaptBootScript } from "../../plan/boot/adapt";
