@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { erlangModules } from "../erlang/compile";
 import { installProgram, VERSION } from "./bytecode";
 import { codecUnits } from "./c-sources";
 import { lua51Syntax } from "./fengari-patches";
@@ -28,7 +29,7 @@ export async function buildTool(): Promise<void> {
     define: { JERINGA_VERSION: JSON.stringify(VERSION) },
     // fengari is CommonJS, and requires Node's own modules.
     banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
-    plugins: [lua51Syntax],
+    plugins: [lua51Syntax, erlangModules],
     logLevel: "error",
   });
   chmodSync("dist/cli.js", 0o755);

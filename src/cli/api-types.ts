@@ -32,20 +32,36 @@ export interface PackOptions {
   commands?: boolean | Record<string, string>;
   /** This machine, by default. */
   target?: TargetName;
-  /** An erts-X.Y directory or OTP root to put in the release. */
+  /** An erts-X.Y directory or OTP root to put in the release, or an archive or URL of one. */
   erts?: string;
+  /** Of that archive, in hexadecimal. */
+  ertsSha256?: string;
+  /** A whole version, whose published build for the target is put in the release. */
+  otp?: string;
+  /** Use only runtimes that are in the cache. */
+  offline?: boolean;
+  /** A file that records each fetched runtime's address and checksum, and that later builds obey. */
+  lock?: string;
   compression?: Compression;
   level?: number;
   /** Keep erlc, dialyzer and the other parts of ERTS that a release never runs. */
   keepTools?: boolean;
   /** Only warn of NIFs and port programs that are for other machines. */
   allowForeign?: boolean;
-  /** Boot sooner, with lower limits on processes and ports, and larger files on disk. */
+  /** Boot sooner, with lower limits on processes and ports, and no busy waiting. */
   quickStart?: boolean;
+  /** Boot sooner still, without the kernel's networking. */
+  minimal?: boolean;
+  /** Command lines to run the tool with; the modules that they need are then loaded with the boot's. */
+  train?: string[];
+  /** Drop debug information and documentation. */
+  strip?: boolean;
   bundleLibs?: boolean;
   /** Where `bundleLibs` looks, instead of "/". */
   sysroot?: string;
   onProgress?(progress: Progress): void;
+  /** Told before a runtime is fetched. With it, curl shows its progress on a terminal. */
+  onDownload?(url: string): void;
 }
 
 export interface BundledLibrary {
@@ -66,6 +82,8 @@ export interface Lack {
 export interface PackResult {
   output: string;
   size: number;
+  /** About how much of `size` the launcher, the ERTS and each application take; the largest first. */
+  parts: { name: string; size: number }[];
   unpackedSize: number;
   release: string;
   version: string;
@@ -78,6 +96,8 @@ export interface PackResult {
   bundledLibraries: BundledLibrary[];
   /** Where the libraries are bundled, each of these is a warning too. */
   bareRootLacks: Lack[];
+  /** How many modules `train` stored. */
+  trainedModules: number;
   warnings: string[];
 }
 

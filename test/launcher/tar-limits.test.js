@@ -43,7 +43,9 @@ describe("paths", () => {
     expect(readFileSync(join(await app.root(), nested(1900)), "utf8")).toBe("content");
     await app.output(["--uninstall", "--"]);
     expect(tree(app.working)).toEqual([]);
-    await expectBothRefuse(archiveOf(named(nested(1900)), named(nested(2001))), "more than 2,000 levels deep");
+    const refused = appFrom(archiveOf(named(nested(1900)), named(nested(2001))));
+    expectRefusal(await refused.run(), "more than 2,000 levels deep");
+    expect(tree(refused.directory)).toEqual(["app"]);
   });
 
   it("that are links in a loop count as absent", async () => {

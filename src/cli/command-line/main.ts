@@ -58,9 +58,11 @@ function commandsOf({ commands, command = [] }: { commands?: boolean; command?: 
 }
 
 async function runPack(options: PackOptions & Style): Promise<void> {
-  const progress = system.columns(STDERR) > 0 && !options.quiet && !options.json ? progressLine() : null;
-  const result = await pack({ ...options, onProgress: progress?.update }).finally(() => progress?.clear());
-  if (!options.quiet && !options.json) complain(result.warnings, "warning: ");
+  const isTalkative = !options.quiet && !options.json;
+  const progress = isTalkative && system.columns(STDERR) > 0 ? progressLine() : null;
+  const onDownload = isTalkative ? (url: string) => print(`fetching ${url}`) : undefined;
+  const result = await pack({ ...options, onProgress: progress?.update, onDownload }).finally(() => progress?.clear());
+  if (isTalkative) complain(result.warnings, "warning: ");
   report(options, result, packSummary(result));
 }
 
@@ -89,6 +91,7 @@ function withCommands(parser: Argv): Argv {
           .example("$0 pack _build/prod/rel/app -o app", "a server")
           .example("$0 pack tool.tar.gz -o tool --main tool:main", "a command-line tool")
           .example("$0 pack tool.escript -o tool", "an escript, with the Erlang on PATH")
+          .example("$0 pack app.tar.gz -o app --target darwin-arm64 --otp 27.3.4", "for a Mac")
           .example("$0 pack app.tar.gz -o app --bundle-libs", "for any Linux, however bare"),
       (options) =>
         runPack({

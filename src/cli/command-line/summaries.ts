@@ -21,12 +21,24 @@ function table(cells: string[][]): string {
     .join("\n");
 }
 
+const PARTS_SHOWN = 6;
+
+function describeParts(parts: PackResult["parts"]): string {
+  const others = parts.slice(PARTS_SHOWN);
+  const rest = { name: "the rest", size: others.reduce((sum, part) => sum + part.size, 0) };
+  return (others.length > 1 ? [...parts.slice(0, PARTS_SHOWN), rest] : parts)
+    .map((part) => `${part.name} ${size(part.size)}`)
+    .join(", ");
+}
+
 export function packSummary(result: PackResult): string {
   const { output, release, version, erts, target, compression, leftOut, bundledLibraries } = result;
   const lines = [
     `${output}: ${release} ${version} for ${target}, ${erts ? `with ERTS ${erts}` : "without ERTS"}`,
     `  ${size(result.size)} (${compression}; ${size(result.unpackedSize)} unpacked)`,
+    `  of which: ${describeParts(result.parts)}`,
   ];
+  if (result.trainedModules > 0) lines.push(`  trained: ${result.trainedModules} modules beyond the boot's`);
   if (leftOut.length > 0)
     lines.push(`  left out: ${leftOut.map((path) => path.replace(/^erts-.*\/bin\//, "")).join(", ")}`);
   if (bundledLibraries.length > 0) {

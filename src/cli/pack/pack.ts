@@ -1,20 +1,26 @@
 import { system } from "#system";
 import { type Bytes, toBytes, toText } from "../../base/bytes";
 import { fail } from "../../base/failure";
+import { basename, dirname } from "../../base/paths";
 import { MAX_BYTES, MAX_ENTRIES } from "../../formats/tar/faults";
 import type { Compression } from "../../release/jede";
 import { ARGS_SCRIPT_FILE, LIBRARY_DIRECTORY, parseSettingsObject, SETTINGS_FILE } from "../../release/settings";
 import type { PackOptions, PackResult } from "../api-types";
-import { type Machine, machineNamed, readProgram } from "../assets";
-import { checkRelease, ertsDirectoryOf } from "../checks";
+import { installedOtp } from "../assemble/installed";
+import { isThisMachine, type Machine, machineNamed, readProgram } from "../assets";
+import { checkRelease } from "../checks";
 import { type Contents, contentOf, fileFrom, fileOf } from "../contents";
 import { bareRootLacks, describeLack } from "../libraries/bare-root";
 import { bundleLibraries } from "../libraries/bundle";
+import { ertsDirectoryOf, foreignFiles } from "../native-checks";
+import { resolveRuntime } from "../runtimes/resolve";
 import { type Input, withInput } from "./input";
 import { checkOptions } from "./options";
-import { tuneForQuickStart } from "./quick-start";
 import { replaceErts } from "./replace-erts";
+import { gunzipModules, strip } from "./slim";
+import { storeTraining, type Training, train } from "./train";
 import { trim } from "./trim";
+import { tuneStart } from "./vm-args";
 import { writeJede } from "./write";
 
 /** Up to this size the best compression takes seconds rather than minutes. */
@@ -41,31 +47,52 @@ function addSettings(
   contents.set(SETTINGS_FILE, fileOf(toBytes(`${JSON.stringify(settings, null, 2)}\n`)));
 }
 
+/** Returns what it left out. */
+function prepare(input: Input, runtime: Bytes | null, options: PackOptions): Bytes[] {
+  const { contents, origin } = input;
+  const earlierOutput = system.realpath(toBytes(options.output));
+  for (const [path, file] of contents.files())
+    if ("source" in file && file.source === earlierOutput) contents.delete(path);
+
+  if (runtime !== null && origin !== "assembled") replaceErts(input, runtime);
+  const leftOut = trim(input, { isDirectory: origin === "directory", keepTools: options.keepTools ?? false });
+  addSettings(contents, options);
+  tuneStart(input, options);
+  return leftOut;
+}
+
+/** For another machine, the release runs on this one's Erlang. */
+function trainHere(options: PackOptions, runtime: Bytes | null, machine: Machine): Promise<Training> {
+  const own = isThisMachine(machine) ? runtime : null;
+  return withInput(options, own, (input) => {
+    const isForeign = foreignFiles(input.contents, machineNamed(undefined)).some(([path]) => path.startsWith("erts-"));
+    prepare(input, own ?? (isForeign ? installedOtp() : null), options);
+    return train(input, options.train ?? []);
+  });
+}
+
 async function packInput(
   input: Input,
   runtime: Bytes | null,
   options: PackOptions,
   machine: Machine,
+  trained: () => Promise<Training>,
 ): Promise<PackResult> {
-  const { compression = "zstd", keepTools = false, onProgress } = options;
-  const { contents, release, origin } = input;
+  const { compression = "zstd", onProgress } = options;
+  const { contents, release } = input;
   const output = toBytes(options.output);
   const launcher = readProgram(machine.target, "jeringa");
-  const earlierOutput = system.realpath(output);
-  for (const [path, file] of contents.files())
-    if ("source" in file && file.source === earlierOutput) contents.delete(path);
-
-  if (runtime !== null && origin !== "assembled") replaceErts(input, runtime);
-  const leftOut = trim(input, { isDirectory: origin === "directory", keepTools });
-  addSettings(contents, options);
-  if (options.quickStart) tuneForQuickStart(input);
+  const leftOut = prepare(input, runtime, options);
+  if (options.strip) strip(contents);
+  if (compression !== "none" || options.quickStart) gunzipModules(contents);
   // With its own C library inside, the machine's does not matter.
-  const checked = checkRelease(
-    input,
-    options.bundleLibs ? { ...machine, cLibrary: null } : machine,
-    options.allowForeign,
-  );
+  const checked = checkRelease(input, options.bundleLibs ? { ...machine, cLibrary: null } : machine, {
+    allowForeign: options.allowForeign,
+    otp: runtime && (basename(runtime).startsWith("erts-") ? dirname(runtime) : runtime),
+  });
   if (checked.problems.length > 0) fail(checked.problems.join("\n"));
+  const training = options.train?.length ? await trained() : null;
+  const trainedModules = training ? storeTraining(input, training) : 0;
   const sysroot = options.sysroot === undefined ? null : toBytes(options.sysroot);
   const bundled = options.bundleLibs ? bundleLibraries(contents, machine.target, sysroot) : null;
   const lacks = bareRootLacks(input, machine.target);
@@ -82,7 +109,7 @@ async function packInput(
   };
   return {
     output: options.output,
-    size: await writeJede(output, launcher, contents, { compression, level, onBytes }),
+    ...(await writeJede(output, launcher, contents, { compression, level, onBytes })),
     unpackedSize: total,
     release: toText(release.name),
     version: toText(release.version),
@@ -93,19 +120,24 @@ async function packInput(
     leftOut: leftOut.map(toText),
     bundledLibraries: bundled?.libraries ?? [],
     bareRootLacks: lacks,
+    trainedModules,
     warnings: [
-      ...[...input.warnings, ...checked.warnings, ...(bundled?.warnings ?? [])].map(toText),
+      ...[...input.warnings, ...checked.warnings, ...(training?.warnings ?? []), ...(bundled?.warnings ?? [])].map(
+        toText,
+      ),
       ...lacksToTell.map((lack) => `a bare root will lack ${describeLack(lack)}`),
     ],
   };
 }
 
-export async function packRelease(options: PackOptions): Promise<PackResult> {
+/** `ownBuild` is the same release as built for this machine, where the input is not. */
+export async function packRelease(options: PackOptions, ownBuild?: Bytes): Promise<PackResult> {
   const machine = machineNamed(options.target);
   checkOptions(options, machine);
   const [input, output] = [options.input, options.output].map((path) => system.stat(toBytes(path)));
   if (input?.kind === "file" && input.identity === output?.identity)
     fail(toBytes(`the output would replace the input, ${options.input}; choose another name`));
-  const runtime = options.erts === undefined ? null : toBytes(options.erts);
-  return withInput(options, runtime, (read) => packInput(read, runtime, options, machine));
+  const runtime = await resolveRuntime(options, machine);
+  const trained = () => trainHere({ ...options, input: ownBuild ? toText(ownBuild) : options.input }, runtime, machine);
+  return withInput(options, runtime, (read) => packInput(read, runtime, options, machine, trained));
 }

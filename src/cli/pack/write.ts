@@ -1,10 +1,12 @@
 // Launcher, demarcation and tarball.
 import { system } from "#system";
-import { type Bytes, isUtf8 } from "../../base/bytes";
+import { type Bytes, isUtf8, toText } from "../../base/bytes";
 import { fail } from "../../base/failure";
 import { END_OF_ARCHIVE, paddingAfter, tarHeader } from "../../formats/tar/writer";
 import { type Compression, DEMARCATION } from "../../release/jede";
 import { findPayloadSection, sectionExtent } from "../../release/payload-section";
+import { LIBRARY_DIRECTORY } from "../../release/settings";
+import type { PackResult } from "../api-types";
 import type { Contents, Entry } from "../contents";
 import { writeAtomically } from "../files";
 import { ENCODER_BLOCK, type Encoder } from "../hosts/system";
@@ -20,6 +22,11 @@ export interface Packing {
 class Sink {
   private readonly block = new Uint8Array(ENCODER_BLOCK);
   private filled = 0;
+  /** How much of the block each part has filled. */
+  private shares = new Map<Bytes, number>();
+  /** The output by part, each block's shared out in proportion. */
+  readonly sizes = new Map<Bytes, number>();
+  part: Bytes = "";
 
   constructor(
     private readonly fd: number,
@@ -33,6 +40,7 @@ class Sink {
       if (count === 0) return position;
       position += count;
       this.filled += count;
+      this.shares.set(this.part, (this.shares.get(this.part) ?? 0) + count);
       if (this.filled < ENCODER_BLOCK) continue;
       this.flush(false);
       await system.pause();
@@ -49,9 +57,20 @@ class Sink {
   }
 
   flush(isLast: boolean): void {
-    system.write(this.fd, this.encode(this.block.subarray(0, this.filled), isLast));
+    const output = this.encode(this.block.subarray(0, this.filled), isLast);
+    system.write(this.fd, output);
+    for (const [part, share] of this.shares)
+      this.sizes.set(part, (this.sizes.get(part) ?? 0) + (output.length * share) / this.filled);
+    this.shares = new Map();
     this.filled = 0;
   }
+}
+
+/** An application's name, or a word for what else the path is part of. */
+function partOf(path: Bytes): Bytes {
+  if (path.startsWith("erts-")) return "ERTS";
+  if (path.startsWith(LIBRARY_DIRECTORY)) return "shared libraries";
+  return /^(escript|jeringa\/trained)\//.test(path) ? "escript" : (/^lib\/([^/-]+)/.exec(path)?.[1] ?? "other files");
 }
 
 function headerOf(path: Bytes, entry: Entry): Bytes {
@@ -78,17 +97,18 @@ async function addFile(sink: Sink, source: Bytes, size: number, onBytes: Packing
   }
 }
 
-/** Returns the file's size. */
-export function writeJede(
+export async function writeJede(
   path: Bytes,
   launcher: Bytes,
   contents: Contents,
   { compression, level, onBytes }: Packing,
-): Promise<number> {
-  return writeAtomically(path, 0o755, async (fd) => {
+): Promise<Pick<PackResult, "size" | "parts">> {
+  const parts = [{ name: "launcher", size: launcher.length }];
+  const size = await writeAtomically(path, 0o755, async (fd) => {
     system.write(fd, launcher + DEMARCATION);
     const sink = new Sink(fd, compression === "none" ? (block) => block : system.encoder(compression, level));
     for (const [name, entry] of [...contents.entries].sort(([a], [b]) => (a < b ? -1 : 1))) {
+      sink.part = partOf(name);
       await sink.add(headerOf(name, entry));
       if (entry.kind !== "file") continue;
       await ("data" in entry ? sink.add(entry.data, onBytes) : addFile(sink, entry.source, entry.size, onBytes));
@@ -96,8 +116,10 @@ export function writeJede(
     }
     await sink.add(END_OF_ARCHIVE);
     sink.flush(true);
+    for (const [name, share] of sink.sizes) parts.push({ name: toText(name), size: Math.round(share) });
     const section = findPayloadSection((position, length) => launcher.slice(position, position + length));
     if (section)
       system.writeAt(fd, section.recordedAt, sectionExtent(launcher.length, system.fstat(fd).size - launcher.length));
   });
+  return { size, parts: parts.sort((a, b) => b.size - a.size) };
 }
