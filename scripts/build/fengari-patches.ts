@@ -1,8 +1,10 @@
 // fengari is Lua 5.3 with 32-bit integers. These edits make its core behave as Lua 5.1;
 // src/launcher/plan/lua supplies the 5.1 libraries.
-import { resolve } from "node:path";
+import { readdirSync, readFileSync } from "node:fs";
+import { basename, resolve } from "node:path";
 import type { Plugin } from "esbuild";
-import { type Patch, patching } from "./patch";
+import { pruned } from "./fengari-pruning";
+import { type Patch, patching, readPatched, replacing } from "./patch";
 
 const dropFunctions = (names: string): Patch => [new RegExp(`^ *"(${names})": .*\\n`, "gm"), ""];
 
@@ -146,4 +148,24 @@ const LEAN: Record<string, Patch[]> = {
 const SOURCES = /node_modules\/fengari\/src\//;
 
 export const lua51Syntax: Plugin = patching(SOURCES, [SYNTAX]);
-export const lua51: Plugin = patching(SOURCES, [SYNTAX, SEMANTICS, LEAN]);
+
+const UNUSED = /^(fengari|linit|lualib|l(db|io|os|math|coro|utf8)lib|loadlib|l(un)?dump)\.js$/;
+let launcherSources: Map<string, string> | undefined;
+
+function sourcesForLauncher(): Map<string, string> {
+  const [theirs, users] = ["node_modules/fengari/src", "src/launcher/plan/lua"];
+  const names = readdirSync(theirs).filter((name) => !UNUSED.test(name));
+  const files = new Map(names.map((name) => [name, readPatched(`${theirs}/${name}`, [SYNTAX, SEMANTICS, LEAN])]));
+  return pruned(
+    files,
+    readdirSync(users)
+      .map((name) => readFileSync(`${users}/${name}`, "utf8"))
+      .join("\n"),
+  );
+}
+
+// Binary chunks are neither read nor written, so what would do that is empty.
+export const lua51: Plugin = replacing(SOURCES, (path) => {
+  launcherSources ??= sourcesForLauncher();
+  return launcherSources.get(basename(path)) ?? "";
+});
