@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "heap.h"
+#define ZSTD_STATIC_LINKING_ONLY
+#include "zstd.h"
 
 static double deadline;
 static bool deadline_passed;
@@ -19,8 +21,20 @@ JSContext *engine_start(void) {
   return failed ? NULL : ctx;
 }
 
+static JSValue read_compressed(JSContext *ctx, const Chunk *chunk) {
+  static ZSTD_DCtx *decoder;
+  size_t decoder_size = ZSTD_estimateDCtxSize(), size = ZSTD_getFrameContentSize(chunk->bytecode, chunk->size);
+  void *memory = decoder ? NULL : heap_take(decoder_size);
+  if (memory) decoder = ZSTD_initStaticDCtx(memory, decoder_size);
+  uint8_t *bytecode = decoder ? heap_take(size) : NULL;
+  if (!bytecode || ZSTD_decompressDCtx(decoder, bytecode, size, chunk->bytecode, chunk->size) != size)
+    return JS_ThrowInternalError(ctx, "cannot read the %s chunk", chunk->name);
+  return JS_ReadObject(ctx, bytecode, size, JS_READ_OBJ_BYTECODE);
+}
+
 JSValue engine_run(JSContext *ctx, const Chunk *chunk) {
-  JSValue function = JS_ReadObject(ctx, chunk->bytecode, chunk->size, JS_READ_OBJ_BYTECODE);
+  JSValue function = chunk->is_compressed ? read_compressed(ctx, chunk)
+                                          : JS_ReadObject(ctx, chunk->bytecode, chunk->size, JS_READ_OBJ_BYTECODE);
   return JS_IsException(function) ? function : JS_EvalFunction(ctx, function);
 }
 

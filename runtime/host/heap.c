@@ -26,15 +26,18 @@ static bool add_region(void) {
   return true;
 }
 
+void *heap_take(size_t size) {
+  if (size > ONE_HUGE_PAGE) return NULL;
+  size = (size + sizeof(Block) - 1) / sizeof(Block) * sizeof(Block);
+  if ((size_t)(region_end - unused) < size && !add_region()) return NULL;
+  unused += size;
+  return unused - size;
+}
+
 static Block *carve(size_t size) {
   Block **list = &free_blocks[size / STEP], *block = *list;
-  if (block) {
-    *list = block->next_free;
-    return block;
-  }
-  if ((size_t)(region_end - unused) < sizeof(Block) + size && !add_region()) return NULL;
-  block = (Block *)(void *)unused;
-  unused += sizeof(Block) + size;
+  if (!block) return heap_take(sizeof(Block) + size);
+  *list = block->next_free;
   return block;
 }
 

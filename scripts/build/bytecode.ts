@@ -14,7 +14,7 @@ import { dirname, resolve } from "node:path";
 import { type BuildOptions, build } from "esbuild";
 import { DEMARCATION } from "../../src/release/jede";
 import type { Target } from "../../src/release/targets";
-import { bytecodeCompilerUnits, OWN_FLAGS } from "./c-sources";
+import { bytecodeCompilerUnits, compressorUnits, OWN_FLAGS } from "./c-sources";
 import { buildProgram, compile, HOST_TARGET, link, type Unit } from "./zig";
 
 export const VERSION: string = JSON.parse(readFileSync("package.json", "utf8")).version;
@@ -41,11 +41,21 @@ export async function bytecodeOf(entry: string, options: BuildOptions): Promise<
   return execFileSync(compiler, { input: outputFiles.map(({ text }) => text).join(""), maxBuffer: 1 << 26 });
 }
 
+export interface Chunk {
+  name: string;
+  bytecode: Buffer;
+  isCompressed: boolean;
+}
+
+export async function compressed(bytecode: Buffer): Promise<Buffer> {
+  return execFileSync(await buildProgram(HOST_TARGET, "compress", compressorUnits(HOST_TARGET)), { input: bytecode });
+}
+
 /** C source for the `chunks` of runtime/host/engine.h. */
-export function chunkTable(chunks: [name: string, bytecode: Buffer][]): string {
-  const rows = chunks.map(([name, bytecode]) => {
+export function chunkTable(chunks: Chunk[]): string {
+  const rows = chunks.map(({ name, bytecode, isCompressed }) => {
     const literal = bytecode.toString("hex").replace(/../g, "\\x$&");
-    return `  {"${name}", (const uint8_t *)"${literal}", ${bytecode.length}},\n`;
+    return `  {"${name}", (const uint8_t *)"${literal}", ${bytecode.length}, ${isCompressed}},\n`;
   });
   return `#include "${resolve("runtime/host/engine.h")}"\nconst Chunk chunks[] = {\n${rows.join("")}  {0},\n};\n`;
 }
@@ -68,7 +78,7 @@ export async function linkWithChunks(
   const work = mkdtempSync("build/link-");
   try {
     writeFileSync(`${work}/chunks.c`, source);
-    await link(target, [...objects, `${work}/chunks.c`], `${work}/jeringa`, OWN_FLAGS);
+    await link(target, [...objects, `${work}/chunks.c`], `${work}/jeringa`, [...OWN_FLAGS, "-Os"]);
     if (readFileSync(`${work}/jeringa`).includes(DEMARCATION)) throw new Error(`${output} holds the demarcation`);
     installProgram(`${work}/jeringa`, output);
   } finally {

@@ -6,14 +6,25 @@ export const QUICKJS = "node_modules/@scriptc/runtime/vendor/quickjs-ng";
 export const ZLIB = "node_modules/@scriptc/runtime/vendor/zlib";
 export const ZSTD = "node_modules/zstd-napi/deps/zstd";
 
-const RELEASE = ["-O2", "-DNDEBUG", "-D_GNU_SOURCE"];
-const ZSTD_FLAGS = [...RELEASE, "-DZSTD_LEGACY_SUPPORT=0", "-DZSTD_TRACE=0", "-DHUF_FORCE_DECOMPRESS_X1"];
+const RELEASE = ["-O2", "-DNDEBUG", "-D_GNU_SOURCE", "-fno-asynchronous-unwind-tables", "-fno-unwind-tables"];
+/** For code that runs briefly or never, which is most. Zig turns a plain -Oz into -Os. */
+const SMALL = ["-Os", "-Xclang", "-Oz"];
+const ZSTD_FLAGS = [
+  ...RELEASE,
+  ...["-DZSTD_LEGACY_SUPPORT=0", "-DZSTD_TRACE=0"],
+  ...["-DHUF_FORCE_DECOMPRESS_X1", "-DZSTD_FORCE_DECOMPRESS_SEQUENCES_SHORT"],
+];
+/** The decoders' files that deal with headers and tables, rather than with every byte. */
+const COLD = ["inflate.c", "inftrees.c", "entropy_common.c", "fse_decompress.c", "zstd_decompress.c", "zstd_ddict.c"];
 const NO_WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Werror"];
 const LIBRARY_HEADERS = [QUICKJS, ZLIB, `${ZSTD}/lib`].flatMap((directory) => ["-isystem", directory]);
 export const OWN_FLAGS = [...RELEASE, ...NO_WARNINGS, ...LIBRARY_HEADERS];
 
 function units(directory: string, names: string[], flags: string[]): Unit[] {
-  return names.map((name) => ({ source: `${directory}/${name}`, flags }));
+  return names.map((name) => ({
+    source: `${directory}/${name}`,
+    flags: COLD.includes(name) ? [...flags, ...SMALL] : flags,
+  }));
 }
 
 function cFiles(directory: string): string[] {
@@ -26,8 +37,12 @@ export function ownUnit(path: string, flags: string[] = []): Unit {
   return { source: `runtime/${path}`, flags: [...OWN_FLAGS, ...flags] };
 }
 
-function quickjs(flags: string[]): Unit[] {
-  return units(QUICKJS, ["quickjs.c", "dtoa.c", "libregexp.c", "libunicode.c"], ["-w", "-funsigned-char", ...flags]);
+function quickjs(flags: string[], unicodeFlags: string[] = []): Unit[] {
+  const all = ["-w", "-funsigned-char", ...flags];
+  return [
+    ...units(QUICKJS, ["quickjs.c", "dtoa.c", "libregexp.c"], all),
+    ...units(QUICKJS, ["libunicode.c"], [...all, ...unicodeFlags]),
+  ];
 }
 
 function decoders(platform: Platform): Unit[] {
@@ -51,20 +66,27 @@ function encoders(): Unit[] {
   ];
 }
 
-export function launcherUnits(target: Target): Unit[] {
+const LAUNCHER_ONLY = ["main.c", "no_unicode_tables.c"];
+/** What runtime/host/no_unicode_tables.c replaces. */
+const UNICODE_LOOKUPS = ["normalize", "prop", "general_category", "script", "sequence_prop"];
+
+function hostUnits(target: Target, unicodeFlags: string[]): Unit[] {
   return [
-    ...quickjs([...RELEASE, "-DQJS_DISABLE_PARSER"]),
+    ...quickjs([...RELEASE, ...SMALL, "-DQJS_DISABLE_PARSER"], unicodeFlags),
     ...decoders(target),
-    ...cFiles("runtime/host").map((name) => ownUnit(`host/${name}`, [`-DJERINGA_TARGET="${target}"`])),
+    ...cFiles("runtime/host")
+      .filter((name) => !LAUNCHER_ONLY.includes(name))
+      .map((name) => ownUnit(`host/${name}`, [`-DJERINGA_TARGET="${target}"`])),
   ];
 }
 
+export function launcherUnits(target: Target): Unit[] {
+  const renamed = UNICODE_LOOKUPS.map((name) => `-Dunicode_${name}=unused_${name}`);
+  return [...hostUnits(target, renamed), ...LAUNCHER_ONLY.map((name) => ownUnit(`host/${name}`))];
+}
+
 export function toolUnits(target: Target): Unit[] {
-  return [
-    ...launcherUnits(target).filter(({ source }) => source !== "runtime/host/main.c"),
-    ...encoders(),
-    ...cFiles("runtime/tool").map((name) => ownUnit(`tool/${name}`)),
-  ];
+  return [...hostUnits(target, []), ...encoders(), ...cFiles("runtime/tool").map((name) => ownUnit(`tool/${name}`))];
 }
 
 export function codecUnits(): Unit[] {
@@ -74,4 +96,8 @@ export function codecUnits(): Unit[] {
 export function bytecodeCompilerUnits(): Unit[] {
   const quickToCompile = ["-O0", "-fno-sanitize=undefined", "-DNDEBUG", "-D_GNU_SOURCE"];
   return [...quickjs(quickToCompile), ownUnit("tools/compile_bytecode.c")];
+}
+
+export function compressorUnits(target: Target): Unit[] {
+  return [...decoders(target), ...encoders(), ownUnit("tools/compress.c")];
 }

@@ -1,17 +1,19 @@
 import type { Target } from "../../src/release/targets";
 import { erlangModules } from "../erlang/compile";
-import { bytecodeOf, chunkTable, linkWithChunks } from "./bytecode";
+import { bytecodeOf, type Chunk, chunkTable, compressed, linkWithChunks } from "./bytecode";
 import { launcherUnits } from "./c-sources";
 import { lua51 } from "./fengari-patches";
 import { notices } from "./notices";
 import { leanTarHeaders } from "./tar-stream-patches";
 
-const CHUNKS = ["core", "about", "commands", "extract", "lua", "upkeep"];
+const CHUNKS = ["core", "about", "boot", "commands", "extract", "lua", "upkeep"];
 
-async function chunkNamed(name: string): Promise<[string, Buffer]> {
+async function chunkNamed(name: string): Promise<Chunk> {
   const entry = name === "core" ? "src/launcher/main.ts" : `src/launcher/host/chunks/${name}.ts`;
   const define = { JERINGA_NOTICES: JSON.stringify(notices()) };
-  return [name, await bytecodeOf(entry, { define, plugins: [lua51, leanTarHeaders, erlangModules] })];
+  const bytecode = await bytecodeOf(entry, { define, plugins: [lua51, leanTarHeaders, erlangModules] });
+  const isCompressed = name !== "core";
+  return { name, bytecode: isCompressed ? await compressed(bytecode) : bytecode, isCompressed };
 }
 
 let table: Promise<string> | undefined;

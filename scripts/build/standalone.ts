@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { END_OF_ARCHIVE, paddingAfter, tarHeader } from "../../src/formats/tar/writer";
 import { DEMARCATION } from "../../src/release/jede";
 import type { Target } from "../../src/release/targets";
+import { erlangModules } from "../erlang/compile";
 import { bytecodeOf, chunkTable, linkWithChunks } from "./bytecode";
 import { toolUnits } from "./c-sources";
 import { lua51Syntax } from "./fengari-patches";
@@ -15,8 +16,14 @@ let table: Promise<string> | undefined;
 export const bareTool = (target: Target): string => `build/tools/${target}/jeringa`;
 
 export function buildBareTool(target: Target): Promise<void> {
-  const options = { conditions: ["quickjs"], inject: [OWN_CONSOLE], plugins: [lua51Syntax, leanTarHeaders] };
-  table ??= bytecodeOf("src/cli/hosts/native-command.ts", options).then((bytecode) => chunkTable([["tool", bytecode]]));
+  const options = {
+    conditions: ["quickjs"],
+    inject: [OWN_CONSOLE],
+    plugins: [lua51Syntax, leanTarHeaders, erlangModules],
+  };
+  table ??= bytecodeOf("src/cli/hosts/native-command.ts", options).then((bytecode) =>
+    chunkTable([{ name: "tool", bytecode, isCompressed: false }]),
+  );
   return linkWithChunks(target, toolUnits(target), table, bareTool(target));
 }
 

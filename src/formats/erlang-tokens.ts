@@ -10,7 +10,7 @@ const SPACE = /[\0- \x80-\xa0]+|%[^\n]*/y;
 const NAME = /[A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\xff][\w@\xc0-\xd6\xd8-\xf6\xf8-\xff]*/y;
 const NUMBER = /\d[\d_]*(?:#\w+|\.\d[\d_]*(?:[eE][-+]?\d[\d_]*)?)?/y;
 const SYMBOL = /=:=|=\/=|<<|>>|->|<-|=>|:=|::|\|\||\+\+|--|==|\/=|=<|>=|[\s\S]/y;
-const ESCAPE = /\\(?:([0-7]{1,3})|x(\p{AHex}{2})|x\{(\p{AHex}{1,6})\}|\^([\s\S])|([^x^]))/uy;
+const ESCAPE = /\\(?:([0-7]{1,3})|x([\da-fA-F]{2})|x\{([\da-fA-F]{1,6})\}|\^([\s\S])|([^x^]))/uy;
 const VERBATIM = /("{3,})[ \t\r]*\n([\s\S]*?)\r?\n?^([ \t]*)\1/my;
 const ESCAPED: Record<string, string> = {
   b: "\b",
