@@ -50,6 +50,12 @@ function keepLastValues(options: Record<string, unknown>): void {
   }
 }
 
+/** The value of --train is a command line itself, and yargs would take its "--help" for ours. */
+function withTrainingAttached(args: string[]): string[] {
+  const at = args.findIndex((arg, index) => arg === "--train" && args[index + 1]?.startsWith("-"));
+  return at < 0 ? args : withTrainingAttached(args.toSpliced(at, 2, `--train=${args[at + 1]}`));
+}
+
 function commandsOf({ commands, command = [] }: { commands?: boolean; command?: string[] }): PackOptions["commands"] {
   const pairs = command.map((pair) => /^([^=]+)=(.*)$/s.exec(pair)?.slice(1));
   if (!pairs.every((pair) => pair !== undefined))
@@ -157,7 +163,7 @@ function withCommands(parser: Argv): Argv {
 }
 
 async function parseAndRun(args: string[]): Promise<void> {
-  await withCommands(newParser(args))
+  await withCommands(newParser(withTrainingAttached(args)))
     .scriptName("jeringa")
     .usage("Turns an Erlang/OTP or Elixir release into one executable.\n\nUsage: $0 <command>")
     .example("$0 pack _build/prod/rel/app -o app", "make an executable")

@@ -4,6 +4,7 @@ import jeringa_train from "../../../runtime/erlang/jeringa_train.erl";
 import { type Bytes, toBytes } from "../../base/bytes";
 import { fail } from "../../base/failure";
 import { basename } from "../../base/paths";
+import { splitWords } from "../../base/words";
 import { readChunks, writeChunks } from "../../formats/beam-file";
 import { parseEscript } from "../../formats/escript";
 import { parseSettings, SETTINGS_FILE } from "../../release/settings";
@@ -25,27 +26,16 @@ export interface Training {
   warnings: Bytes[];
 }
 
-/** Quotes and backslashes group and escape as in a shell, but nothing is expanded. */
-export function splitWords(line: Bytes): Bytes[] {
-  const PIECE = /'([^']*)'|"((?:[^"\\]|\\[\s\S])*)"|\\([\s\S])|([^ \t\n'"\\]+)|([ \t\n]+)|[\s\S]/g;
-  const words: Bytes[] = [];
-  let isInWord = false;
-  for (const [, single, double, escaped, plain, space] of line.matchAll(PIECE)) {
-    const piece = single ?? double?.replace(/\\(["\\$`])/g, "$1") ?? escaped ?? plain;
-    if (piece === undefined && !space) fail(`--train ${line} has a quote or backslash that is not closed`);
-    if (piece !== undefined) words.push((isInWord ? words.pop() : "") + piece);
-    isInWord = !space;
-  }
-  return words;
-}
-
 /** `loaded` is ready to be written, for this machine, and is of no use afterwards. */
 export function train(loaded: Loaded, lines: string[]): Promise<Training> {
   const { contents, release } = loaded;
   const { main, escript } = parseSettings(contents.read(SETTINGS_FILE));
   if (!main && !escript)
     fail("--train is for a tool, with --main or an escript; a server learns its modules as it boots");
-  const runs = lines.map(toBytes).map((line) => ({ line, args: splitWords(line) }));
+  const runs = lines.map(toBytes).map((line) => ({
+    line,
+    args: splitWords(line) ?? fail(`--train ${line} has a quote or backslash that is not closed`),
+  }));
   const host = release.applications
     .map(({ name, version }) => `lib/${name}-${version}/ebin`)
     .find((ebin) => contents.entries.has(ebin));

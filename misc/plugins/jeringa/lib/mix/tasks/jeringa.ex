@@ -49,8 +49,14 @@ defmodule Mix.Tasks.Jeringa do
 
       apps ->
         applications = for {app, _path} <- Enum.sort(apps), do: {app, :permanent}
-        [{String.to_atom(Path.basename(File.cwd!())), [version: config[:version] || "0.1.0", applications: applications]}]
+        [{umbrella_name(), [version: config[:version] || "0.1.0", applications: applications]}]
     end
+  end
+
+  # Its folder's, as far as a release's name allows.
+  defp umbrella_name do
+    name = File.cwd!() |> Path.basename() |> String.downcase() |> String.replace(~r/[^a-z0-9]+/, "_")
+    String.to_atom(if name =~ ~r/^[a-z]/, do: name, else: "app_" <> name)
   end
 
   defp packing(options) when is_function(options, 0), do: packing(options.())
