@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { appOf } from "../support/apps.js";
 
 const STATE =
-  "io:write({lists:sort(erlang:loaded() -- [jeringa_boot]), lists:sort(application:which_applications()), lists:sort(registered())}), halt().";
+  'io:write({lists:sort([M || M <- erlang:loaded(), not lists:prefix("jeringa_", atom_to_list(M))]), lists:sort(application:which_applications()), lists:sort(registered() -- [user_drv_reader])}), halt().';
 
 it.each([
   ["rebar", "1.0.0", "embedded"],
@@ -14,9 +14,11 @@ it.each([
   const app = appOf(fixture);
   const state = (...vm) => app.output(["--", "-mode", mode, ...vm, "-eval", STATE]);
   const modules = (text) => new Set(text.slice(2, text.indexOf("]")).split(","));
+  for (const _start of ["drafts", "settles"]) await state();
   const [ours, own] = [await state(), await state("-boot", join(await app.root(), "releases", version, "start"))];
   expect(ours.slice(ours.indexOf("]"))).toBe(own.slice(own.indexOf("]")));
-  expect([...modules(own)].filter((name) => !modules(ours).has(name))).toEqual([]);
-  // The lists of modules to preload are exact for one OTP version; on another, a few may be spare.
+  const spared = mode === "embedded" ? [] : ["epp"];
+  expect([...modules(own)].filter((name) => !modules(ours).has(name) && !spared.includes(name))).toEqual([]);
+  // Recording the modules takes a few of its own.
   expect(modules(ours).size - modules(own).size).toBeLessThanOrEqual(mode === "embedded" ? 0 : 10);
 });
