@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { App } from "./apps.js";
@@ -29,7 +29,7 @@ export const hasApt = existsSync("/usr/bin/apt-get");
 export function arm64Sysroot() {
   const sysroot = fixture("arm64");
   if (existsSync(sysroot)) return sysroot;
-  const work = fixture("arm64-download");
+  const work = mkdtempSync(fixture("arm64-download-"));
   for (const directory of ["state/lists/partial", "cache/archives/partial", "root"])
     mkdirSync(join(work, directory), { recursive: true });
   writeFileSync(join(work, "status"), "");
@@ -45,11 +45,21 @@ export function arm64Sysroot() {
       stdio: "pipe",
     });
   apt("update");
-  apt("install", "--yes", "--download-only", "--no-install-recommends", "erlang-base", "erlang-crypto", "erlang-asn1");
+  apt(
+    "install",
+    "--yes",
+    "--download-only",
+    "--no-install-recommends",
+    "erlang-base",
+    "erlang-crypto",
+    "erlang-asn1",
+    "erlang-dev",
+  );
   const archives = join(work, "cache/archives");
   for (const name of readdirSync(archives).filter((file) => file.endsWith(".deb")))
     execFileSync("dpkg-deb", ["-x", join(archives, name), join(work, "root")]);
-  renameSync(join(work, "root"), sysroot);
+  // Another test file may have got there first.
+  if (!existsSync(sysroot)) renameSync(join(work, "root"), sysroot);
   rmSync(work, { recursive: true });
   return sysroot;
 }
