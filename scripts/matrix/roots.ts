@@ -56,7 +56,8 @@ function inheritAptSettings(suite: Suite): void {
 
 /** Makes the root, or brings it up to date. Throws if Debian's packages cannot be installed. */
 export async function ensureRoot(suite: Suite): Promise<void> {
-  const packages = packagesFor(TEST_NEEDS, "apt-get");
+  // Debian has no Hex before trixie.
+  const packages = [...packagesFor(TEST_NEEDS, "apt-get"), "erlang-hex"];
   const stamp = join(rootOf(suite), "installed");
   const isInstalled = existsSync(stamp) && readFileSync(stamp, "utf8") === packages.join();
   if (isInstalled && !(suite.moves && Date.now() - statSync(stamp).mtimeMs > WEEK)) return;

@@ -1,0 +1,142 @@
+import { generateKeyPairSync } from "node:crypto";
+import { cpSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { serve } from "../support/mirror.js";
+import { OTP } from "../support/otp.js";
+import { output } from "../support/processes.js";
+import { mixFile, PLUGINS, Project } from "../support/projects.js";
+import { jeringaJson } from "../support/tool.js";
+
+const TOOL = `defmodule Tool do
+  require Logger
+  def main(args) do
+    Logger.error("a log line")
+    IO.inspect({args, node()})
+    length(args)
+  end
+  def migrate(args), do: IO.inspect({:migrated, args})
+end`;
+const toolProject = (options, more) => new Project({ "mix.exs": mixFile("tool", options, more), "lib/tool.ex": TOOL });
+
+async function expectTool(app) {
+  expect(await app.run(["--help", "--", "a b"])).toMatchObject({
+    status: 3,
+    stdout: '{["--help", "--", "a b"], :nonode@nohost}\n',
+    stderr: expect.stringContaining("a log line"),
+  });
+}
+
+it("a tool needs one setting, and the folder holds only its executable", async () => {
+  const project = toolProject('jeringa: [main: "Tool.main", level: 1]');
+  expect(await project.build("mix", "jeringa")).toMatch(/^_build\/prod\/jeringa\/tool: tool 1\.2\.3 for linux-/m);
+  expect(readdirSync(project.output)).toEqual(["tool"]);
+  const app = project.executable("tool");
+  await expectTool(app);
+  const { applications } = await jeringaJson("inspect", app.path);
+  expect(applications.map(({ name }) => name)).not.toContain("jeringa");
+
+  project.write({
+    "mix.exs": mixFile("tool", 'jeringa: [main: Tool, level: 1, tiers: true, name: "other", train: ["x y"]]'),
+  });
+  expect(await project.build("mix", "jeringa")).toMatch(/trained: \d+ modules/);
+  expect(await project.executable("other").output(["--version", "--"])).toContain("0.2");
+});
+
+it("an escript's main module is the default", async () => {
+  const project = toolProject("escript: [main_module: Tool], jeringa: [level: 1]");
+  await project.build("mix", "jeringa");
+  await expectTool(project.executable("tool"));
+});
+
+it("a server gets its commands, from a release step too", async () => {
+  const release = "releases: [web: [steps: [:assemble, &Jeringa.pack/1]]]";
+  const project = toolProject(`${release}, jeringa: [level: 1, commands: [migrate: "Tool.migrate"]]`);
+  await project.build("mix", "release");
+  const app = project.executable("web");
+  expect(await app.output(["eval", "IO.puts(1 + 1)"])).toBe("2\n");
+  expect(await app.output(["migrate", "up"])).toBe('{:migrated, ["up"]}\n');
+  expect((await project.build("mix", "jeringa")).match(/jeringa\/web:/g)).toHaveLength(1);
+});
+
+it("an umbrella gets each of its releases, or those named, or else one of everything", async () => {
+  const umbrella = (more) => `defmodule Umbrella.MixProject do
+    use Mix.Project
+    def project, do: [apps_path: "apps", version: "1.0.0", deps: [{:jeringa, path: "${PLUGINS}/jeringa", runtime: false}], jeringa: [level: 1]${more}]
+  end`;
+  const inUmbrella = 'build_path: "../../_build", deps_path: "../../deps"';
+  const project = new Project({
+    "mix.exs": umbrella(`, releases: [
+      cli: [applications: [tool: :permanent], jeringa: [main: "Tool.main"]],
+      web: [applications: [site: :permanent], include_erts: false]]`),
+    "apps/tool/mix.exs": mixFile("tool", inUmbrella, { deps: "" }),
+    "apps/tool/lib/tool.ex": TOOL,
+    "apps/site/mix.exs": mixFile("site", inUmbrella, { deps: "" }),
+  });
+  await project.build("mix", "jeringa", "cli");
+  expect(readdirSync(project.output)).toEqual(["cli"]);
+  await project.build("mix", "jeringa");
+  await expectTool(project.executable("cli"));
+  expect(await project.executable("web").output(["version"])).toBe("web 1.0.0\n");
+
+  await project.write({ "mix.exs": umbrella("") }).build("mix", "jeringa");
+  const all = project.executable("my_project");
+  expect(await all.output(["eval", "IO.inspect({Application.load(:site), Code.ensure_loaded?(Tool)})"])).toContain(
+    "true}",
+  );
+});
+
+it("failures read like mix's own, in its spelling", async () => {
+  const project = toolProject("jeringa: []");
+  for (const [settings, message] of [
+    ["mian: Tool", "unknown setting :mian (`mix help jeringa` lists the settings)"],
+    ['quick_start: "yes"', "the setting :quick_start must be true or false"],
+    ["level: 99", ":level for zstd is a whole number from 1 to 19"],
+    ['main: "Tool.absent"', "does not export absent/1"],
+    ['targets: ["linux-x64", "windows-x64"]', "there is no launcher for windows-x64"],
+  ]) {
+    const result = await project.write({ "mix.exs": mixFile("tool", `jeringa: [${settings}]`) }).run("mix", "jeringa");
+    expect(result.status).toBe(1);
+    expect(result.stderr).toMatch(/^\*\* \(Mix\) .*\n$/);
+    expect(result.stderr).toContain(message);
+  }
+  const help = await project.build("mix", "help", "jeringa");
+  for (const setting of [":main", ":bundle_libs", ":targets", ":train"]) expect(help).toContain(setting);
+});
+
+const HEX_LIMITS = { compressed: 8 * 2 ** 20, uncompressed: 64 * 2 ** 20 };
+
+it("the Hex package is within Hex's limits, and installs from a registry", async ({ skip }) => {
+  if (OTP < 27 && !process.env.JERINGA_TEST_ROOT) {
+    console.warn("Skipped: Debian packages Hex only from trixie on; `npm run test:matrix` runs this test.");
+    skip();
+  }
+  const publisher = new Project();
+  cpSync(join(PLUGINS, "jeringa"), publisher.directory, { recursive: true });
+  const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+  const tarball = `public/tarballs/jeringa-${version}.tar`;
+  publisher.write({ [tarball]: "" });
+  await publisher.build("mix", "hex.build", "--output", tarball);
+  expect(statSync(join(publisher.directory, tarball)).size).toBeLessThan(HEX_LIMITS.compressed);
+  expect(Number.parseInt(await output("du", ["-sb", join(PLUGINS, "jeringa")]), 10)).toBeLessThan(
+    HEX_LIMITS.uncompressed,
+  );
+  const { privateKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
+  publisher.write({ "key.pem": privateKey.export({ type: "pkcs1", format: "pem" }) });
+  await publisher.build("mix", "hex.registry", "build", "public", "--name=local", "--private-key=key.pem");
+
+  const published = join(publisher.directory, "public");
+  const paths = readdirSync(published, { recursive: true }).filter((path) => statSync(join(published, path)).isFile());
+  const { url } = await serve(
+    Object.fromEntries(paths.map((path) => [`/${path}`, readFileSync(join(published, path))])),
+  );
+  const project = toolProject('jeringa: [main: "Tool.main", level: 1]', {
+    deps: '{:jeringa, "~> 0.2", repo: "local", runtime: false}',
+  });
+  // Hex would otherwise ask its own hosts for news of itself.
+  Object.assign(project.env, { HEX_MIRROR: url, HEX_BUILDS_URL: url, HEX_API_URL: url });
+  await project.build("mix", "hex.repo", "add", "local", url, `--public-key=${published}/public_key`);
+  await project.build("mix", "deps.get");
+  await project.build("mix", "jeringa");
+  await expectTool(project.executable("tool"));
+});
