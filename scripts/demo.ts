@@ -1,6 +1,10 @@
 import { execFileSync } from "node:child_process";
+import { mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { buildAll } from "./build/all";
 import { BEAM_TOOLS, ensureInstalled } from "./system-packages";
+
+const EXAMPLE = "misc/examples/tally";
+const PLUGIN_LINK = `${EXAMPLE}/_checkouts/rebar3_jeringa`;
 
 function show(line: string): void {
   console.log(`\n$ ${line}`);
@@ -9,11 +13,10 @@ function show(line: string): void {
 
 await ensureInstalled(BEAM_TOOLS);
 await buildAll();
-show("cd misc/examples/tally && rebar3 tar");
-show(
-  "cat jeringa misc/splt misc/examples/tally/_build/default/rel/tally/tally-1.0.0.tar.gz > build/tally && chmod +x build/tally",
-);
+mkdirSync(`${EXAMPLE}/_checkouts`, { recursive: true });
+rmSync(PLUGIN_LINK, { force: true });
+symlinkSync("../../../../dist/plugins/rebar3_jeringa", PLUGIN_LINK);
+show(`cd ${EXAMPLE} && rebar3 as prod jeringa`);
+show(`install ${EXAMPLE}/_build/prod/jeringa/tally build/tally`);
 show("PATH= build/tally --top 5 LICENSE");
-console.log(
-  "\nbuild/tally needs no Erlang. Try `build/tally shell`, `build/tally --help` and `build/tally --info --`.",
-);
+console.log("\nbuild/tally needs no Erlang. Try `build/tally shell` and `build/tally --help`.");

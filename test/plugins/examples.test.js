@@ -1,26 +1,25 @@
-import { cpSync, mkdirSync, symlinkSync } from "node:fs";
+import { cpSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { App, writeFiles } from "../support/apps.js";
-import { REPO, TOOL } from "../support/locations.js";
+import { REPO } from "../support/locations.js";
 import { freePort } from "../support/network.js";
-import { output, startOnTerminal, temporaryDirectory } from "../support/processes.js";
+import { startOnTerminal } from "../support/processes.js";
+import { Project } from "../support/projects.js";
 
-/** Builds a copy of an example, with `jeringa` on PATH. */
-async function build(example, product, command, ...args) {
-  const home = temporaryDirectory();
-  const project = join(home, "my project");
-  cpSync(join(REPO, "misc/examples", example), project, {
-    recursive: true,
-    filter: (path) => !path.endsWith("_build"),
-  });
-  mkdirSync(join(home, "bin"));
-  symlinkSync(TOOL, join(home, "bin/jeringa"));
-  await output(command, args, {
-    cwd: project,
-    env: { PATH: `${home}/bin:${process.env.PATH}`, HOME: home, LANG: "C.UTF-8", MIX_ENV: "prod" },
-  });
-  return new App(join(project, product));
+/** A copy, as far from dist/ as the original is. */
+function example(name) {
+  const project = new Project();
+  project.directory = join(project.home, "misc/examples", name);
+  const filter = (path) => !/\/_(build|checkouts)$/.test(path);
+  cpSync(join(REPO, "misc/examples", name), project.directory, { recursive: true, filter });
+  symlinkSync(join(REPO, "dist"), join(project.home, "dist"));
+  return project;
+}
+
+async function built(project, product, ...command) {
+  await project.build(...command);
+  return new App(join(project.directory, product));
 }
 
 async function expectTally(tally) {
@@ -37,11 +36,19 @@ async function expectTally(tally) {
 }
 
 it("rebar3: one command ends in the tool", async () => {
-  await expectTally(await build("tally", "_build/prod/tally", "rebar3", "as", "prod", "release"));
+  const project = example("tally");
+  await project.build("sh", "-c", /mkdir .*/.exec(readFileSync(join(project.directory, "rebar.config"), "utf8"))[0]);
+  await expectTally(await built(project, "_build/prod/jeringa/tally", "rebar3", "as", "prod", "jeringa"));
 });
 
 it("make: cat is enough, and the args script opens a shell on a terminal", async () => {
-  const tally = await build("tally", "_build/tally", "make", `JERINGA=${REPO}/jeringa`, `SPLT=${REPO}/misc/splt`);
+  const tally = await built(
+    example("tally"),
+    "_build/tally",
+    "make",
+    `JERINGA=${REPO}/jeringa`,
+    `SPLT=${REPO}/misc/splt`,
+  );
   await expectTally(tally);
   const terminal = startOnTerminal(tally.path, ["shell"], tally.options());
   await terminal.sees("1> ");
@@ -53,11 +60,11 @@ it("make: cat is enough, and the args script opens a shell on a terminal", async
   expect((await terminal.done).status).toBe(0);
 });
 
-it("mix: a release step ends in the server, configured from the environment", async () => {
-  const greeter = await build("greeter", "_build/prod/greeter", "mix", "release");
+it("mix: one command ends in the server, configured from the environment", async () => {
+  const greeter = await built(example("greeter"), "_build/prod/jeringa/greeter", "mix", "jeringa");
   for (const GREETING of ["¡Hola!", "Hi"]) {
     const PORT = String(await freePort());
-    const server = greeter.start([], { env: { PORT, GREETING } });
+    const server = greeter.start([], { env: { PORT, GREETING, RELEASE_DISTRIBUTION: "none" } });
     await server.sees("Listening");
     expect(await (await fetch(`http://127.0.0.1:${PORT}/`)).text()).toBe(`${GREETING}\n`);
     expect((await server.kill("SIGTERM")).status).toBe(0);
