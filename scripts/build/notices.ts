@@ -1,11 +1,13 @@
 // The licences of everything in the launcher, from the packages that it is built from. They are
 // compiled in, so that every copy of a JEDE carries them.
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { QUICKJS, ZLIB, ZSTD } from "./c-sources";
 import { ZIG } from "./zig";
 
 let text: string | undefined;
+
+const section = (name: string, path: string): string => `==== ${name} ====\n\n${readFileSync(path, "latin1").trim()}\n`;
 
 /** As bytes. */
 export function notices(): string {
@@ -22,7 +24,19 @@ export function notices(): string {
     "Zig's compiler runtime": `${zigLibrary}/../LICENSE`,
   };
   text = Object.entries(licences)
-    .map(([name, path]) => `==== ${name} ====\n\n${readFileSync(path, "latin1").trim()}\n`)
+    .map(([name, path]) => section(name, path))
     .join("\n");
   return text;
+}
+
+/** With those of the further packages in `bundled`, the paths of the tool's sources. */
+export function toolNotices(bundled: string[]): string {
+  const packages = new Set(bundled.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+  const further = [...packages].sort().flatMap((directory) => {
+    const licence = readdirSync(directory).find((name) => /^licen[cs]e/i.test(name));
+    if (!licence) throw new Error(`${directory} has no licence file`);
+    const notice = section(directory.replace(/.*node_modules\//, ""), `${directory}/${licence}`);
+    return notices().includes(notice.slice(notice.indexOf("\n"))) ? [] : notice;
+  });
+  return [notices(), ...further].join("\n");
 }

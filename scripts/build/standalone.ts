@@ -1,5 +1,5 @@
 // The tool on our own host: bare in build/tools for the plugins, and with the launchers attached in dist/standalone.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { END_OF_ARCHIVE, paddingAfter, tarHeader } from "../../src/formats/tar/writer";
 import { DEMARCATION } from "../../src/release/jede";
@@ -44,6 +44,7 @@ export function attachLaunchers(targets: readonly Target[]): void {
     const directory = `dist/standalone/${target}`;
     rmSync(directory, { recursive: true, force: true });
     mkdirSync(directory, { recursive: true });
+    copyFileSync("dist/NOTICES.txt", `${directory}/NOTICES.txt`);
     writeFileSync(
       `${directory}/jeringa`,
       Buffer.concat([readFileSync(bareTool(target)), Buffer.from(DEMARCATION), payload]),

@@ -5,7 +5,7 @@ import { erlangModules } from "../erlang/compile";
 import { installProgram, VERSION } from "./bytecode";
 import { codecUnits } from "./c-sources";
 import { lua51Syntax } from "./fengari-patches";
-import { notices } from "./notices";
+import { toolNotices } from "./notices";
 import { buildProgram } from "./zig";
 
 /** yargs prints to a global one. */
@@ -14,7 +14,8 @@ export const OWN_CONSOLE = "src/cli/command-line/console.ts";
 export async function buildTool(): Promise<void> {
   installProgram(await buildProgram("wasm", "codec.wasm", codecUnits(), ["-mexec-model=reactor"]), "dist/codec.wasm");
   chmodSync("dist/codec.wasm", 0o644);
-  await build({
+  const { metafile } = await build({
+    metafile: true,
     entryPoints: {
       cli: "src/cli/hosts/node-command.ts",
       "cli-worker": "src/cli/hosts/node-worker.ts",
@@ -36,5 +37,5 @@ export async function buildTool(): Promise<void> {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/build/tsconfig.types.json"], {
     stdio: ["ignore", 2, 2],
   });
-  writeFileSync("dist/NOTICES.txt", notices(), "latin1");
+  writeFileSync("dist/NOTICES.txt", toolNotices(Object.keys(metafile.inputs)), "latin1");
 }
