@@ -1,21 +1,28 @@
 // npm run bench -- [--rounds N] [--peer EXECUTABLE]... [--write]
-import { execFileSync, spawn } from "node:child_process";
+import { type SpawnSyncOptions, spawn, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { type Bench, plainEnvironment } from "./bench/contenders";
 import {
-  type Bench,
   measureExtraction,
   measureGigabyte,
   measureLauncher,
   measureSizes,
   measureStarts,
+  measureToolStart,
 } from "./bench/measures";
 import { chart, markdown, type Run } from "./bench/report";
+import { STOPWATCH } from "./bench/stopwatch";
 import { ertsOf, mixSubject, rebar3Subject } from "./bench/subjects";
+import type { OnErlang } from "./bench/tools";
 import { buildAll } from "./build/all";
+import { installProgram } from "./build/bytecode";
+import { ownUnit } from "./build/c-sources";
+import { buildProgram, HOST_TARGET } from "./build/zig";
+import { readySuites, runInRoot, type Suite, warnLoudly } from "./matrix/roots";
 import { BEAM_TOOLS, ensureInstalled, program } from "./system-packages";
 
 const PAGE = "docs/performance.md";
@@ -23,7 +30,7 @@ const FIGURES = /(?<=<!-- figures -->\n)[\s\S]*(?=\n<!-- end of figures -->)/;
 
 const { values } = parseArgs({
   options: {
-    rounds: { type: "string", default: "40" },
+    rounds: { type: "string", default: "30" },
     peer: { type: "string", multiple: true, default: [] },
     write: { type: "boolean" },
   },
@@ -41,15 +48,28 @@ function freePort(): Promise<string> {
   });
 }
 
+/** Without a suite, this machine's own. */
+function measureOn(suite?: Suite): OnErlang {
+  console.error(`Measuring tools on ${suite ? `OTP ${suite.otp}` : "this machine's Erlang"}`);
+  const args = ["scripts/run.mjs", "bench-erlang", String(rounds)];
+  const options: SpawnSyncOptions = { stdio: ["ignore", "pipe", "inherit"] };
+  const { status, stdout } = suite
+    ? runInRoot(suite, ["node", ...args], options)
+    : spawnSync(process.execPath, args, options);
+  if (status !== 0) throw new Error("The benchmark failed; see above.");
+  return JSON.parse(String(stdout));
+}
+
 await ensureInstalled([...BEAM_TOOLS, program("makeself")]);
 await buildAll();
+installProgram(await buildProgram(HOST_TARGET, "measure", [ownUnit("tools/measure.c")]), STOPWATCH);
+const isRoot = process.getuid?.() === 0;
+if (!isRoot) warnLoudly("The matrix needs root: only this machine's Erlang is measured");
+const erlangs = [measureOn(), ...(isRoot ? await readySuites() : []).map(measureOn)];
 const work = realpathSync(mkdtempSync(join(tmpdir(), "jeringa-bench-")));
 // The stock scripts start distribution: keep it on loopback, and on an epmd that ends with us.
 const env = {
-  PATH: process.env.PATH ?? "",
-  HOME: work,
-  TMPDIR: work,
-  LANG: "C.UTF-8",
+  ...plainEnvironment(work),
   ERL_EPMD_PORT: await freePort(),
   ERL_EPMD_ADDRESS: "127.0.0.1",
   ERL_AFLAGS: "-kernel inet_dist_use_interface {127,0,0,1}",
@@ -70,13 +90,12 @@ try {
     };
   });
   console.error("Measuring a 1 GB release");
-  const [, otp, elixir] =
-    /OTP (\d+).*Elixir (\S+)/s.exec(execFileSync("elixir", ["--version"], { encoding: "utf8" })) ?? [];
   const results: Run = {
     subjects,
     gigabyte: measureGigabyte(bench, mix),
     rounds,
-    versions: `OTP ${otp}, Elixir ${elixir}`,
+    erlangs,
+    toolStart: measureToolStart(bench),
   };
   console.log(markdown(results));
   writeFileSync(values.write ? "docs/warm-start.svg" : "build/warm-start.svg", chart(results));

@@ -1,5 +1,5 @@
 /* The benchmark's stopwatch: Node.js's own cost of starting a process is larger than the launcher's.
- * Runs its arguments with no input or output, and prints milliseconds, peak kilobytes and exit status.
+ * Runs its arguments with no input or output, and prints wall and CPU milliseconds, peak kilobytes and exit status.
  * With no arguments, or flags, it does nothing at all, and so also stands in for erlexec. */
 #include <fcntl.h>
 #include <spawn.h>
@@ -25,6 +25,8 @@ int main(int argc, char **argv) {
   if (posix_spawnp(&child, argv[1], &actions, NULL, argv + 1, environ) || wait4(child, &status, 0, &usage) < 0) return 1;
   clock_gettime(CLOCK_MONOTONIC, &end);
   double milliseconds = (double)(end.tv_sec - start.tv_sec) * 1e3 + (double)(end.tv_nsec - start.tv_nsec) / 1e6;
-  printf("%f %ld %d\n", milliseconds, usage.ru_maxrss, status);
+  double cpu = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) * 1e3 +
+               (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e3;
+  printf("%f %f %ld %d\n", milliseconds, cpu, usage.ru_maxrss, status);
   return 0;
 }

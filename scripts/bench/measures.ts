@@ -1,16 +1,9 @@
 import { copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
+import { type Bench, copyOf, NODE_TOOL, packed, STANDALONE_TOOL, warm } from "./contenders";
 import { type Contender, type Result, race, runOnce, STOPWATCH } from "./stopwatch";
 import { ertsOf, run, type Subject } from "./subjects";
 
-export interface Bench {
-  work: string;
-  env: Record<string, string>;
-  rounds: number;
-  peers: string[];
-}
-
-const TOOL = resolve("dist/cli.js");
 const EXAMPLE_SCRIPT = resolve("misc/examples/tally/jeringa/args");
 
 /** Returns the executable; its gzip tarball is beside it, with ".tar.gz" added. */
@@ -19,21 +12,6 @@ function concatenate({ work }: Bench, name: string, root: string, gzip = "gzip")
   run(work, "tar", "-I", gzip, "-cf", `${path}.tar.gz`, "-C", root, ".");
   run(".", "sh", "-c", 'cat jeringa misc/splt "$1.tar.gz" > "$1" && chmod +x "$1"', "sh", path);
   return path;
-}
-
-function packed({ work }: Bench, name: string, root: string, ...options: string[]): string {
-  run(work, process.execPath, TOOL, "pack", root, "-o", name, "--quiet", ...options);
-  return join(work, name);
-}
-
-function copyOf({ work }: Bench, name: string, root: string): string {
-  cpSync(root, join(work, name), { recursive: true });
-  return join(work, name);
-}
-
-/** A working directory each, or they would prune one another. */
-function warm({ env }: Bench, name: string, path: string): Contender {
-  return { name, argv: [path], env: { ...env, JERINGA_WORKING_DIR: `${path}.work` } };
 }
 
 /** Removing the last round's files and flushing that is not timed. */
@@ -50,11 +28,9 @@ function cold({ work, env }: Bench, name: string, argv: (into: string) => string
 const extracting = (bench: Bench, name: string, path: string): Contender =>
   cold(bench, name, (into) => [path, "-w", into, "--extract", "--"]);
 
-export function measureStarts(bench: Bench, { name, root, main, script, direct }: Subject) {
+export function measureStarts(bench: Bench, { name, root, script, direct }: Subject) {
   const { work, env, rounds, peers } = bench;
   const [scriptPath = "", ...scriptArgs] = script.args;
-  const tool = copyOf(bench, `${name}-tool`, root);
-  writeFileSync(join(tool, "releases/0.1.0/vm.args"), "");
   const selfExtracting = join(work, `${name}.run`);
   run(work, "makeself", "--quiet", "--noprogress", root, selfExtracting, name, `./${scriptPath}`, ...scriptArgs);
   return race(
@@ -62,9 +38,12 @@ export function measureStarts(bench: Bench, { name, root, main, script, direct }
       jede: warm(bench, "JEDE from cat", concatenate(bench, `${name}-cat`, root)),
       packed: warm(bench, "JEDE from pack", packed(bench, `${name}-zstd`, root)),
       bundled: warm(bench, "JEDE from pack --bundle-libs", packed(bench, `${name}-libs`, root, "--bundle-libs")),
-      tool: warm(bench, "JEDE from pack --main", packed(bench, `${name}-main`, tool, "--main", main)),
       quick: warm(bench, "JEDE from pack --quick-start", packed(bench, `${name}-quick`, root, "--quick-start")),
-      floor: { name: "erlexec, directly", argv: direct.argv, env: { ...env, ...direct.env } },
+      floor: {
+        name: "erlexec, directly",
+        argv: [...direct.argv, "-s", "erlang", "halt"],
+        env: { ...env, ...direct.env },
+      },
       script: {
         name: "own start script",
         argv: [join(root, scriptPath), ...scriptArgs],
@@ -125,7 +104,7 @@ export function measureGigabyte(bench: Bench, { root }: Subject): { gzip: Result
   for (let index = 0; index * filler.length < 1e9; index++) writeFileSync(join(large, `lib/filler${index}`), filler);
   const output = join(bench.work, "large-zstd");
   const pack = runOnce(
-    { name: "jeringa pack, 1 GB", argv: [process.execPath, TOOL, "pack", large, "-o", output], env: bench.env },
+    { name: "jeringa pack, 1 GB", argv: [process.execPath, NODE_TOOL, "pack", large, "-o", output], env: bench.env },
     bench.work,
   );
   const zstd = runOnce(extracting(bench, "--extract, 1 GB, zstd", output), bench.work);
@@ -134,6 +113,10 @@ export function measureGigabyte(bench: Bench, { root }: Subject): { gzip: Result
     bench.work,
   );
   return { gzip, zstd, pack };
+}
+
+export function measureToolStart({ work, env, rounds }: Bench): Result {
+  return race({ tool: { name: "jeringa --version", argv: [STANDALONE_TOOL, "--version"], env } }, rounds, work).tool;
 }
 
 function filesOf(root: string): string[] {

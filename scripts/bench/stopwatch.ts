@@ -1,6 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { ownUnit } from "../build/c-sources";
-import { buildProgram, HOST_TARGET } from "../build/zig";
+import { resolve } from "node:path";
 
 export interface Contender {
   name: string;
@@ -14,21 +13,26 @@ export interface Result {
   name: string;
   /** Medians. */
   milliseconds: number;
+  cpuMilliseconds: number;
   peakMegabytes: number;
 }
 
-/** Also a program that does nothing, when its first argument is a flag. */
-export const STOPWATCH = await buildProgram(HOST_TARGET, "measure", [ownUnit("tools/measure.c")]);
+/** From runtime/tools/measure.c. Also a program that does nothing, when its first argument is a flag. */
+export const STOPWATCH = resolve("build/measure");
 
-const WARM_UP_ROUNDS = 2;
+const WARM_UP_ROUNDS = 3;
 
 export function runOnce({ name, argv, env, before }: Contender, cwd: string): Result {
   before?.();
-  const [milliseconds = 0, kilobytes = 0, status] = execFileSync(STOPWATCH, argv, { env, cwd, encoding: "utf8" })
+  const [milliseconds = 0, cpuMilliseconds = 0, kilobytes = 0, status] = execFileSync(STOPWATCH, argv, {
+    env,
+    cwd,
+    encoding: "utf8",
+  })
     .split(" ")
     .map(Number);
   if (status !== 0) throw new Error(`${name} failed: ${argv.join(" ")}`);
-  return { name, milliseconds, peakMegabytes: (kilobytes * 1024) / 1e6 };
+  return { name, milliseconds, cpuMilliseconds, peakMegabytes: (kilobytes * 1024) / 1e6 };
 }
 
 function median(values: number[]): number {
@@ -58,6 +62,7 @@ export function race<Key extends string>(
     {
       name: contender.name,
       milliseconds: median(runs.map((run) => run.milliseconds)),
+      cpuMilliseconds: median(runs.map((run) => run.cpuMilliseconds)),
       peakMegabytes: median(runs.map((run) => run.peakMegabytes)),
     },
   ]);
