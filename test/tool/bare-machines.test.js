@@ -15,7 +15,7 @@ import { describe, expect, it } from "vitest";
 import { App, appOf, ERLANG_MAIN, ERTS, releaseDirectory, tree, writeFiles } from "../support/apps.js";
 import { TOOL } from "../support/locations.js";
 import { loopbackDistribution } from "../support/network.js";
-import { asRoot, expectRefusal, output, start, temporaryDirectory } from "../support/processes.js";
+import { adopt, asRoot, expectRefusal, isRunning, output, start, temporaryDirectory } from "../support/processes.js";
 import { expectToolError, fixture, jeringa, jeringaJson, packed } from "../support/tool.js";
 
 const which = (name) => execFileSync("sh", ["-c", `command -v ${name}`], { encoding: "utf8" }).trim();
@@ -76,6 +76,18 @@ describe("in a root with nothing else", () => {
       io:format("~p ~p", [ssl:recv(Socket, 5), Address])`;
     const root = bareRoot(await bundled("tls"), { "etc/hosts": "127.0.0.1 localhost\n" });
     expect(await outputIn(root, ["eval", source])).toBe('{ok,"hello"} {127,0,0,1}');
+  });
+
+  asRoot("a server's commands work, its daemon too", async () => {
+    const env = { ...(await loopbackDistribution()), RELEASE_NODE: "bare@localhost", JERINGA_STATE_DIR: "/tmp/state" };
+    const app = await packed(fixture("mix"), "--bundle-libs", "--command", "migrate=Probe.main");
+    const root = bareRoot(app, { "etc/hosts": "127.0.0.1 localhost\n" });
+    expect(await outputIn(root, ["migrate", "up"], env)).toBe('{["up"], true}\n');
+    await outputIn(root, ["daemon"], env);
+    const pid = adopt(Number(await outputIn(root, ["pid"], env)));
+    expect(await outputIn(root, ["rpc", "IO.write(node())"], env)).toBe("bare@localhost");
+    await outputIn(root, ["stop"], env);
+    await expect.poll(() => isRunning(pid), { timeout: 60_000 }).toBe(false);
   });
 
   asRoot("a node starts its own epmd, with no shell to do it", async () => {
