@@ -7,17 +7,19 @@
 -define(PARSER, [epp, erl_anno, erl_parse, erl_scan]).
 
 %% Next names the modules that a tool is about to need; a server has none.
-write_record(Record, Roots, Earlier, Next) ->
+write_record(Record, Root, Earlier, Next) ->
     %% This fails if an application did not start, and the boot was only part of one.
     application:which_applications(infinity),
     Loaded = code:all_loaded(),
-    Config = jeringa_config:parsed(hd(Roots)),
+    Config = jeringa_config:parsed(Root),
     {Stage, Doubtful, LeftOut} = case {Earlier, Config} of
                                      {undefined, none} -> {draft, [], []};
                                      {undefined, _} -> {draft, ?PARSER, []};
                                      {{draft, Unfit}, _} -> {settled, [], Unfit}
                                  end,
-    {Named, Copied} = ahead(Next, hd(Roots)),
+    {Named, Copied} = ahead(Next, Root),
+    {ok, [[Programs | _] | _]} = init:get_argument(bindir),
+    Roots = [Root, filename:dirname(filename:dirname(Programs))],
     Found = lists:ukeysort(1, [One || One <- Loaded, not lists:member(element(1, One), Doubtful)] ++ Named),
     %% Only files that last as long as the record does. A module of an escript's archive has no file.
     Files = [{Module, Path, Path} || {Module, Path} <- Found, is_under(Roots, Path), size_of(Path) > 0],

@@ -1,7 +1,6 @@
 %% Loading on demand compiles one module at a time, and that is most of a boot. So jeringa_learn records the
-%% modules that a boot loads, and later boots begin by loading those on all cores. The launcher says where:
-%%
-%%     -jeringa_modules RECORD RELEASE_ROOT OTP_ROOT
+%% modules that a boot loads, and later boots begin by loading those on all cores. The launcher names
+%% the record in JERINGA_MODULES, and the release's root in JERINGA_MODULES_ROOT.
 %%
 %% This runs before any of OTP has been loaded, and may call only what the emulator holds.
 -module(jeringa_preload).
@@ -14,11 +13,13 @@
 
 %% Own is the launcher's other modules, as {Module, Beam}.
 load(Own) ->
-    try preload(read(init:get_argument(jeringa_modules)), Own) catch _:_ -> ok end,
+    try preload(read_record(), Own) catch _:_ -> ok end,
     [erlang:load_module(Module, Beam) || {Module, Beam} <- Own, not erlang:module_loaded(Module)].
 
-read({ok, [[Record | _] | _]}) ->
-    {ok, File} = prim_file:read_file(Record),
+read_record() ->
+    %% Before OTP 24 it is not.
+    true = erlang:is_builtin(os, getenv, 1),
+    {ok, File} = prim_file:read_file(os:getenv("JERINGA_MODULES")),
     {Checksum, Content} = binary_to_term(File),
     Checksum = erlang:crc32(Content),
     binary_to_term(Content).
@@ -78,12 +79,18 @@ prepare(Module, Beam) ->
     Code.
 
 after_boot(Learner, Next) ->
-    case {erase(?MODULE), init:get_argument(jeringa_modules)} of
+    [Record, Root] = [take_variable(Name) || Name <- ["JERINGA_MODULES", "JERINGA_MODULES_ROOT"]],
+    case {erase(?MODULE), Record =/= false andalso erlang:is_builtin(os, getenv, 1)} of
         {{settled, _}, _} ->
             ok;
-        {Earlier, {ok, [[Record, Root, OtpRoot] | _]}} ->
+        {Earlier, true} ->
             erlang:load_module(jeringa_learn, Learner),
-            try jeringa_learn:write_record(Record, [Root, OtpRoot], Earlier, Next) catch _:_ -> ok end;
+            try jeringa_learn:write_record(Record, Root, Earlier, Next) catch _:_ -> ok end;
         _ ->
             ok
     end.
+
+take_variable(Name) ->
+    Value = os:getenv(Name),
+    os:unsetenv(Name),
+    Value.

@@ -107,7 +107,7 @@ it("a module that comes to be hidden by -pa or ERL_LIBS is not preloaded", async
   for (const _start of [1, 2, 3]) expect(await app.output()).toBe("patched");
   rmSync(join(patches, "show.beam"));
   expect(await app.output()).toBe("own");
-  expect((await app.plan(["--"], { env: { ERL_LIBS: patches } })).argv).not.toContain("-jeringa_modules");
+  expect((await app.plan(["--"], { env: { ERL_LIBS: patches } })).env).not.toHaveProperty("JERINGA_MODULES");
 });
 
 it("a missing or damaged record costs only time, and is written again", async () => {
@@ -147,7 +147,7 @@ it("a boot that fails records nothing, and simultaneous first starts leave one r
   expect(records(app)).toHaveLength(1);
 });
 
-it("init:restart preloads again, with any number of schedulers", async () => {
+it("init:restart works after preloading, with any number of schedulers", async () => {
   const app = appOf("rebar");
   const again = join(app.directory, "again");
   const source = `case file:delete("${again}") of ok -> init:restart(), timer:sleep(infinity); _ -> code:which(lists) =/= non_existing end`;
@@ -155,6 +155,15 @@ it("init:restart preloads again, with any number of schedulers", async () => {
     writeFileSync(again, "");
     expect(await app.evaluate(source, { vm: ["+S", `${schedulers}:${schedulers}`] })).toMatch(/true$/);
   }
+});
+
+it("a working directory with any name serves each locale", async () => {
+  const app = toolOf("rebar");
+  app.env.JERINGA_WORKING_DIR = join(app.directory, "año 日");
+  const ask = ["eval", 'io:write({erlang:module_loaded(sofs), os:getenv("JERINGA_MODULES")})'];
+  for (const LANG of ["C", "C.UTF-8", "C", "C.UTF-8"])
+    await app.output(["a"], { env: { LANG, ON_START: "sofs:empty_set()" } });
+  for (const LANG of ["C", "C.UTF-8"]) expect(await app.output(ask, { env: { LANG } })).toBe("{true,false}");
 });
 
 it("the records go with their extraction", async () => {

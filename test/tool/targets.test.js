@@ -35,7 +35,8 @@ it.each(["zstd", "gzip"])("linux-arm64 extracts %s, runs Lua and plans, under qe
   );
   const emulated = (...args) => output(QEMU, [app.path, ...args], app.options());
   expect(await emulated("--version", "--")).toContain("linux-arm64");
-  await output("diff", ["-r", "-x", "jeringa", fixture("minimal"), (await emulated("--extract", "--")).trim()]);
+  const { directory } = await jeringaJson("unpack", app.path, join(app.directory, "unpacked"));
+  await output("diff", ["-r", directory, (await emulated("--extract", "--")).trim()]);
   expect(JSON.parse(await emulated("--dry-run", "--")).argv.slice(1)).toEqual(["probe", "3.66504e+11"]);
 });
 

@@ -41,7 +41,7 @@ it("an Elixir tool, and one that uses the machine's Erlang", async () => {
 it.each([
   [["--train", "x"], "--train is for a tool"],
   [[...MAIN, "--train", "'open"], "not closed"],
-  [[...MAIN, "--train", "--no-such-option --"], "the tool did not start"],
+  [[...MAIN, "--train", "--help --"], "the tool did not start"],
   [["--commands", "--minimal"], "without the distribution that its commands need"],
 ])("%j is refused", async (options, message) => {
   expectToolError(

@@ -8,7 +8,7 @@ import type { Context, Conventions, Plan, Planning } from "./context";
 import { inheritedFlags, withInherited } from "./erl-flags";
 import { exportRecord } from "./inheritance";
 import { chooseShell, followShellChoice, hasShell } from "./interactive-shell";
-import { learningFlags } from "./learning";
+import { learningVariables } from "./learning";
 import { mixConventions } from "./mix";
 import { reconcile } from "./precedence";
 import { relxConventions } from "./relx";
@@ -150,10 +150,12 @@ export function planVmStart(planning: Planning, given: Conventions): Plan {
   const argv = [
     `${erts.directory}/bin/erlexec`,
     ...safeEpmd,
-    ...learningFlags(planning, conventions, reconciled.effective),
     ...withBootForThisStart(planning, conventions, reconciled).flat(),
   ];
-  const environment = changed(planning.environment, conventions.environment);
+  const environment = changed(planning.environment, {
+    ...conventions.environment,
+    ...learningVariables(planning, conventions, reconciled.effective),
+  });
   return {
     argv,
     environment: changed(environment, exportRecord(environment, planning.digest)),
