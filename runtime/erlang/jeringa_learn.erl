@@ -5,6 +5,8 @@
 
 %% A first start needs these to read sys.config. Whether anything else does, the second shows.
 -define(PARSER, [epp, erl_anno, erl_parse, erl_scan]).
+%% Once it is loaded, OTP 25 consults it for every module. Until the kernel has set it up, that has init wait for itself.
+-define(NEVER, [erl_features]).
 
 %% Next names the modules that a tool is about to need; a server has none.
 write_record(Record, Root, Earlier, Next) ->
@@ -23,7 +25,7 @@ write_record(Record, Root, Earlier, Next) ->
     Found = lists:ukeysort(1, [One || One <- Loaded, not lists:member(element(1, One), Doubtful)] ++ Named),
     %% Only files that last as long as the record does. A module of an escript's archive has no file.
     Files = [{Module, Path, Path} || {Module, Path} <- Found, is_under(Roots, Path), size_of(Path) > 0],
-    Entries = [One || One <- lists:ukeysort(1, Files ++ Copied), not lists:member(element(1, One), LeftOut)],
+    Entries = [One || One <- lists:ukeysort(1, Files ++ Copied), not lists:member(element(1, One), ?NEVER ++ LeftOut)],
     %% The largest first, so that the workers end together.
     Sorted = [Entry || {_, Entry} <- lists:sort([{0 - size_of(element(2, One)), One} || One <- Entries])],
     write(Record, term_to_binary({Stage, Config, Sorted})).

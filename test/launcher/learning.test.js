@@ -69,6 +69,14 @@ it("a warm start does without the scanner and the parser, until sys.config chang
   expect(await app.output()).toContain("{ok,edited}");
 });
 
+it("a module that the record lacks can be loaded before the kernel has started", async () => {
+  const app = await settled(toolOf("mix"), ["a"]);
+  const lacking = await settled(toolOf("systools"), ["a"]);
+  const source = "io:write(application:get_env(kernel, mine))";
+  expect(await lacking.output(["--", "-kernel", "mine", "{1}", "--", "eval", source])).toBe("{ok,{1}}");
+  expect(await app.output(["--", "-kernel", "mine", "{1}", "--", "a"])).toBe('{["a"], true}\n');
+});
+
 it("a sys.config that is generated, or that names another, is read every time", async () => {
   const source = "application:get_env(probe, greeting)";
   const generated = showing(source, { [CONFIG]: null, [`${CONFIG}.src`]: "[{probe, [{greeting, ${SECRET}}]}]." });
