@@ -1,8 +1,9 @@
 import { system } from "#system";
 import { type Bytes, toBytes, toText } from "../../base/bytes";
 import { fail } from "../../base/failure";
-import { basename, dirname } from "../../base/paths";
+import { dirname } from "../../base/paths";
 import { MAX_BYTES, MAX_ENTRIES } from "../../formats/tar/faults";
+import { runtimeFromOption } from "../../release/erts";
 import type { Compression } from "../../release/jede";
 import { ARGS_SCRIPT_FILE, LIBRARY_DIRECTORY, parseSettingsObject, SETTINGS_FILE } from "../../release/settings";
 import type { PackOptions, PackResult } from "../api-types";
@@ -86,10 +87,9 @@ async function packInput(
   if (options.strip) strip(contents);
   if (compression !== "none" || options.quickStart) gunzipModules(contents);
   // With its own C library inside, the machine's does not matter.
-  const checked = checkRelease(input, options.bundleLibs ? { ...machine, cLibrary: null } : machine, {
-    allowForeign: options.allowForeign,
-    otp: runtime && (basename(runtime).startsWith("erts-") ? dirname(runtime) : runtime),
-  });
+  const checkedFor = options.bundleLibs ? { ...machine, cLibrary: null } : machine;
+  const otp = runtime && dirname(runtimeFromOption(system, "--erts", runtime, release).directory);
+  const checked = checkRelease(input, checkedFor, { allowForeign: options.allowForeign, otp });
   if (checked.problems.length > 0) fail(checked.problems.join("\n"));
   const training = options.train?.length ? await trained() : null;
   const trainedModules = training ? storeTraining(input, training) : 0;

@@ -7,7 +7,11 @@ import { strippedLike } from "./slim";
 
 /** Its native files are replaced as a set: what one build has as a NIF, another has linked into the emulator. */
 function takeApplication(contents: Contents, otp: Bytes, folder: Bytes): void {
-  for (const [path, file] of contents.files(`${folder}/priv`)) if (nativeOf(file)) contents.delete(path);
+  for (const [path, file] of contents.files(folder)) {
+    if (path.endsWith(".beam") || !nativeOf(file)) continue;
+    if (system.stat(`${otp}/${path}`)) contents.set(path, fileFrom(`${otp}/${path}`));
+    else contents.delete(path);
+  }
   if (system.stat(`${otp}/${folder}/priv`)) contents.addTree(`${otp}/${folder}/priv`, `${folder}/priv`);
   for (const [path, own] of contents.files(`${folder}/ebin`)) {
     if (path.endsWith(".beam") && system.stat(`${otp}/${path}`))

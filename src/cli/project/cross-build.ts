@@ -27,11 +27,12 @@ const folderOf = (path: Bytes): Bytes => path.split("/", 2).join("/");
 
 /** Returns the release's directory. */
 export async function releaseFor(request: Request, { machine, runtime, cc, say }: CrossBuild): Promise<Bytes> {
+  const { root, erts } = readOtp(runtime);
   const foreign = foreignFiles(loadRelease(request.release).contents, machine)
     .map(([path]) => path)
-    .filter((path) => path.startsWith("lib/") && !counterpartIn(runtime, path));
+    .filter((path) => path.startsWith("lib/") && !counterpartIn(root, path));
   // `pack` will refuse a NIF for a static emulator; building one first would only delay that.
-  const emulator = readNativeFile(system, `${readOtp(runtime).erts}/bin/beam.smp`);
+  const emulator = readNativeFile(system, `${erts}/bin/beam.smp`);
   const isStatic = emulator?.system === "linux" && emulator.interpreter === null;
   if (foreign.length === 0 || (isStatic && foreign.some((path) => path.endsWith(".so")))) return request.release;
 
