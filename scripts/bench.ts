@@ -30,7 +30,7 @@ const FIGURES = /(?<=<!-- figures -->\n)[\s\S]*(?=\n<!-- end of figures -->)/;
 
 const { values } = parseArgs({
   options: {
-    rounds: { type: "string", default: "30" },
+    rounds: { type: "string", default: "20" },
     peer: { type: "string", multiple: true, default: [] },
     write: { type: "boolean" },
   },
