@@ -2,11 +2,11 @@
 import { system } from "#system";
 import type { Bytes } from "../base/bytes";
 import { basename } from "../base/paths";
-import { cLibraryOf, type NativeFile, platformOf, runsOn } from "../formats/native-file";
+import { cLibraryOf, isStaticProgram, type NativeFile, platformOf, runsOn } from "../formats/native-file";
 import type { Machine } from "./assets";
 import type { Contents } from "./contents";
 
-const isErts = (path: Bytes): boolean => path.startsWith("erts-");
+export const isErts = (path: Bytes): boolean => path.startsWith("erts-");
 
 export function ertsDirectoryOf({ entries }: Contents): Bytes | null {
   return [...entries.keys()].find((path) => /^erts-[^/]*\/bin\/erlexec$/.test(path))?.split("/", 1)[0] ?? null;
@@ -41,8 +41,7 @@ export function counterpartIn(otp: Bytes, path: Bytes): Bytes | undefined {
 
 /** OTP's own NIFs are linked into such an emulator. */
 function unloadableNifs(contents: Contents, otp: Bytes): Bytes[] {
-  const emulator = emulatorOf(contents);
-  if (emulator?.system !== "linux" || emulator.interpreter !== null) return [];
+  if (!isStaticProgram(emulatorOf(contents))) return [];
   return contents
     .nativeFiles()
     .filter(([path]) => /^lib\/.*\.so$/.test(path) && !counterpartIn(otp, path))

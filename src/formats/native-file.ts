@@ -113,3 +113,8 @@ export function cLibraryOf({ interpreter, needed }: NativeFile): "glibc" | "musl
   if (interpreter?.includes("ld-musl") || needed.some((name) => /^libc\.(musl-.*|so)$/.test(name))) return "musl";
   return interpreter?.includes("ld-linux") || needed.includes("libc.so.6") ? "glibc" : null;
 }
+
+/** Such a program can load no library. */
+export function isStaticProgram(file: NativeFile | null | undefined): boolean {
+  return file?.system === "linux" && file.interpreter === null;
+}

@@ -13,7 +13,7 @@ import { checkRelease } from "../checks";
 import { type Contents, contentOf, fileFrom, fileOf } from "../contents";
 import { bareRootLacks, describeLack } from "../libraries/bare-root";
 import { bundleLibraries } from "../libraries/bundle";
-import { ertsDirectoryOf, foreignFiles } from "../native-checks";
+import { ertsDirectoryOf, foreignFiles, isErts } from "../native-checks";
 import { resolveRuntime } from "../runtimes/resolve";
 import { type Input, withInput } from "./input";
 import { checkOptions } from "./options";
@@ -66,7 +66,7 @@ function prepare(input: Input, runtime: Bytes | null, options: PackOptions): Byt
 function trainHere(options: PackOptions, runtime: Bytes | null, machine: Machine): Promise<Training> {
   const own = isThisMachine(machine) ? runtime : null;
   return withInput(options, own, (input) => {
-    const isForeign = foreignFiles(input.contents, machineNamed(undefined)).some(([path]) => path.startsWith("erts-"));
+    const isForeign = foreignFiles(input.contents, machineNamed(undefined)).some(([path]) => isErts(path));
     prepare(input, own ?? (isForeign ? installedOtp() : null), options);
     return train(input, options.train ?? []);
   });

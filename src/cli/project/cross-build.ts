@@ -2,7 +2,7 @@
 import { system } from "#system";
 import type { Bytes } from "../../base/bytes";
 import { fail } from "../../base/failure";
-import { readNativeFile } from "../../formats/native-file";
+import { isStaticProgram, readNativeFile } from "../../formats/native-file";
 import { readOtp } from "../assemble/release";
 import { type Machine, nameOf } from "../assets";
 import { loadRelease } from "../contents";
@@ -27,13 +27,12 @@ const folderOf = (path: Bytes): Bytes => path.split("/", 2).join("/");
 
 /** Returns the release's directory. */
 export async function releaseFor(request: Request, { machine, runtime, cc, say }: CrossBuild): Promise<Bytes> {
-  const { root, erts } = readOtp(runtime);
+  const otp = readOtp(runtime);
   const foreign = foreignFiles(loadRelease(request.release).contents, machine)
     .map(([path]) => path)
-    .filter((path) => path.startsWith("lib/") && !counterpartIn(root, path));
+    .filter((path) => path.startsWith("lib/") && !counterpartIn(otp.root, path));
   // `pack` will refuse a NIF for a static emulator; building one first would only delay that.
-  const emulator = readNativeFile(system, `${erts}/bin/beam.smp`);
-  const isStatic = emulator?.system === "linux" && emulator.interpreter === null;
+  const isStatic = isStaticProgram(readNativeFile(system, `${otp.erts}/bin/beam.smp`));
   if (foreign.length === 0 || (isStatic && foreign.some((path) => path.endsWith(".so")))) return request.release;
 
   const target = nameOf(machine);
@@ -53,7 +52,7 @@ export async function releaseFor(request: Request, { machine, runtime, cc, say }
   const { status, output } = system.run([findProgram(program) ?? fail(`${program} is not on PATH`), ...args], {
     directory: inCopy(request.project),
     environment: environmentWith({
-      ...crossEnvironment(machine, runtime, toolchain),
+      ...crossEnvironment(machine, otp, toolchain),
       ...request.environment,
       ...Object.fromEntries(Object.entries(request.directories).map(([name, path]) => [name, inCopy(path)])),
       JERINGA_ASSEMBLE_INTO: into,

@@ -2,7 +2,7 @@
 // cross-compile. Most are Nerves's.
 import { system } from "#system";
 import type { Bytes } from "../../base/bytes";
-import { readOtp } from "../assemble/release";
+import type { Otp } from "../assemble/release";
 import type { Machine } from "../assets";
 import { findProgram } from "../files";
 
@@ -45,8 +45,11 @@ export function findToolchain(machine: Machine, named: Bytes | undefined): Toolc
   return cc === null ? null : toolchainAround(cc);
 }
 
-export function crossEnvironment(machine: Machine, otpRoot: Bytes, toolchain: Toolchain | null): Record<string, Bytes> {
-  const { root, erts } = readOtp(otpRoot);
+export function crossEnvironment(
+  machine: Machine,
+  { root, erts }: Otp,
+  toolchain: Toolchain | null,
+): Record<string, Bytes> {
   const interfaceFolder = system.list(`${root}/lib`).findLast((name) => name.startsWith("erl_interface-"));
   const ei = interfaceFolder ? `${root}/lib/${interfaceFolder}` : `${root}/usr`;
   const ertsInclude = system.stat(`${erts}/include/erl_nif.h`) ? `${erts}/include` : `${root}/usr/include`;
