@@ -5,9 +5,10 @@
 %% watched. Whoever else meets the failure must neither report it nor end the VM. So the watcher also takes
 %% the name standard_error, and passes requests on only while standard output works.
 -module(jeringa_streams).
--export([start/0, watch/1, yield_to_ending/0, say/1, flush_log/0]).
+-export([start/0, watch/1, start_stop_guard/0, guard_stop/1, yield_to_ending/0, say/1, flush_log/0]).
 
 -define(BROKEN_PIPE, 141).
+-define(WATCHER_GRACE_MS, 5000).
 
 %% With a shell, there is no main, and the streams are the shell's.
 start() ->
@@ -17,7 +18,9 @@ start() ->
             %% Nothing may be writing while the name changes hands.
             [flush_log() || {ok, #{config := #{type := standard_error}}} <- [logger:get_handler_config(default)]],
             Watcher = spawn_opt(?MODULE, watch, [self()], [{priority, max}]),
-            receive {Watcher, Writers} -> persistent_term:put(?MODULE, Writers) end
+            receive {Watcher, Writers} -> persistent_term:put(?MODULE, Writers) end,
+            supervisor:start_child(kernel_sup, #{id => ?MODULE, start => {?MODULE, start_stop_guard, []},
+                                                 restart => temporary, shutdown => infinity})
     end.
 
 watch(Starter) ->
@@ -125,17 +128,34 @@ is_stopping() ->
 %% Returns once all that was written has reached the system. It never returns if a write has failed or
 %% init:stop has been called: the VM is then about to end, with a status of its own.
 yield_to_ending() ->
-    is_stopping() andalso sleep(),
-    [drain(Writer) || Writer <- persistent_term:get(?MODULE)].
+    not is_stopping() andalso drain_all() orelse sleep(infinity).
+
+start_stop_guard() ->
+    Guard = spawn_link(?MODULE, guard_stop, [self()]),
+    receive {Guard, ready} -> {ok, Guard} end.
+
+%% As the kernel's last child, this is stopped after every application, and before the logger and the streams.
+%% If their last words cannot be written, the stop must not outrun the watcher: it would end with 0.
+%% The wait has a limit, since the watcher lets pass a device that is closed on purpose during a stop.
+guard_stop(Supervisor) ->
+    process_flag(trap_exit, true),
+    Supervisor ! {self(), ready},
+    receive {'EXIT', Supervisor, _} -> flush_log() end,
+    drain_all() orelse sleep(?WATCHER_GRACE_MS),
+    exit(shutdown).
+
+%% False if a device is gone.
+drain_all() ->
+    [] =:= [Writer || Writer <- persistent_term:get(?MODULE), not drain(Writer)].
 
 drain(Port) when is_port(Port) ->
     case erlang:port_info(Port, queue_size) of
-        {_, 0} -> ok;
-        {_, _} -> receive after 1 -> drain(Port) end;
-        undefined -> sleep()
+        {_, 0} -> true;
+        {_, _} -> sleep(1), drain(Port);
+        undefined -> false
     end;
 drain(Process) ->
-    is_open(Process) orelse sleep().
+    is_open(Process).
 
-sleep() ->
-    receive after infinity -> ok end.
+sleep(Time) ->
+    receive after Time -> ok end.

@@ -121,6 +121,21 @@ describe.each([
   });
 });
 
+describe("a failure that the watcher is slow to see, as on a busy machine", () => {
+  const holdWatcher = `Main = self(),
+    spawn(fun() ->
+      group_leader(whereis(init), self()),
+      Main ! erlang:suspend_process(whereis(standard_error)),
+      timer:sleep(1000)
+    end),
+    receive true -> ok end`;
+
+  it.each(["init:stop()", "init:restart(), timer:sleep(infinity)"])("is not outrun by %s", async (source) => {
+    const options = { status: 1, stderr: FULL, env: { SOURCE: `${holdWatcher}, ${source}` }, times: 4 };
+    await expectEnding(toolOf("rebar"), '"$0" eval "$SOURCE" >/dev/full', options);
+  });
+});
+
 describe("text and bytes, as the manual says", () => {
   it.each([undefined, "C", "C.UTF-8"])("Elixir's streams are UTF-8 with LANG=%s", async (LANG) => {
     const source = 'line = IO.read(:line); IO.write("é日 #{String.length(line)} #{line}"); IO.write(:stderr, "é日")';
