@@ -54,7 +54,8 @@ report_failed_starts() ->
     jeringa_boot:default_to(kernel, shutdown_func, {?MODULE, on_shutdown}).
 
 on_shutdown(Reason) ->
-    is_list(Reason) andalso lists:prefix("{application_start_failure,", Reason) andalso give_up(Reason).
+    is_list(Reason) andalso lists:prefix("{application_start_failure,", Reason) andalso give_up(Reason),
+    jeringa_streams:note_reason(Reason).
 
 give_up(Reason) ->
     jeringa_streams:flush_log(),

@@ -5,10 +5,11 @@
 %% watched. Whoever else meets the failure must neither report it nor end the VM. So the watcher also takes
 %% the name standard_error, and passes requests on only while standard output works.
 -module(jeringa_streams).
--export([start/0, watch/1, start_stop_guard/0, guard_stop/1, yield_to_ending/0, say/1, flush_log/0]).
+-export([start/0, watch/1, start_stop_guard/0, guard_stop/1, note_reason/1, yield_to_ending/0, say/1, flush_log/0]).
 
 -define(BROKEN_PIPE, 141).
--define(WATCHER_GRACE_MS, 5000).
+-define(GUARD, jeringa_stop_guard).
+-define(REASON, jeringa_stop_reason).
 
 %% With a shell, there is no main, and the streams are the shell's.
 start() ->
@@ -19,6 +20,7 @@ start() ->
             [flush_log() || {ok, #{config := #{type := standard_error}}} <- [logger:get_handler_config(default)]],
             Watcher = spawn_opt(?MODULE, watch, [self()], [{priority, max}]),
             receive {Watcher, Writers} -> persistent_term:put(?MODULE, Writers) end,
+            jeringa_boot:default_to(kernel, shutdown_func, {?MODULE, note_reason}),
             supervisor:start_child(kernel_sup, #{id => ?MODULE, start => {?MODULE, start_stop_guard, []},
                                                  restart => temporary, shutdown => infinity})
     end.
@@ -76,7 +78,18 @@ monitor_device(Process) -> monitor(process, Process).
 ended(input, normal) -> ok;
 ended(Stream, noproc) when Stream =/= input -> fail(Stream, ask_again(Stream));
 ended(Stream, Reason) ->
-    lists:member(Reason, [killed, shutdown, normal]) andalso is_stopping() orelse fail(Stream, Reason).
+    case lists:member(Reason, [killed, shutdown, normal]) andalso is_kernel_stopping() of
+        true -> is_stopping() orelse os:getenv("ERL_CRASH_DUMP") =/= "/dev/null" orelse crashed();
+        false -> fail(Stream, Reason)
+    end.
+
+%% Unless a dump is wanted. OTP would speak of one, on standard output too, or wait on a stream that is gone.
+crashed() ->
+    give_up([": crashed: ", persistent_term:get(?REASON, "the kernel has stopped")]).
+
+%% The application controller calls this first when it ends.
+note_reason(Reason) ->
+    is_list(Reason) andalso persistent_term:put(?REASON, Reason).
 
 %% The reason went with the device. Another write meets the same fault.
 ask_again(Stream) ->
@@ -87,12 +100,12 @@ ask_again(Stream) ->
 
 fail(_, Reason) when Reason =:= epipe; Reason =:= econnreset -> erlang:halt(?BROKEN_PIPE, [{flush, false}]);
 fail(error, _) -> erlang:halt(1);
-fail(output, Reason) -> give_up(": cannot write to standard output: ", Reason);
-fail(input, Reason) -> give_up(": cannot read standard input: ", Reason).
+fail(output, Reason) -> give_up([": cannot write to standard output: ", describe(Reason)]);
+fail(input, Reason) -> give_up([": cannot read standard input: ", describe(Reason)]).
 
 %% Through a port of its own: standard error's server may be gone, if the system is stopping.
-give_up(Problem, Reason) ->
-    Line = [os:getenv("RELEASE_PROG", "erl"), Problem, describe(Reason), $\n],
+give_up(Problem) ->
+    Line = [os:getenv("RELEASE_PROG", "erl"), Problem, $\n],
     port_command(unlinked_port(2), unicode:characters_to_binary(Line, unicode, file:native_name_encoding())),
     erlang:halt(1).
 
@@ -101,10 +114,10 @@ unlinked_port(Descriptor) ->
     unlink(Port),
     Port.
 
-%% So may the code server.
+%% The code server may be gone too.
 describe({Reason, _Stack}) when is_tuple(Reason) -> describe(Reason);
 describe({_Tag, {error, Reason}}) -> describe(Reason);
-describe(Reason) when is_atom(Reason) ->
+describe(Reason) when is_atom(Reason), Reason =/= killed ->
     try file:format_error(Reason) catch _:_ -> atom_to_list(Reason) end;
 describe(_) -> describe(eio).
 
@@ -125,10 +138,15 @@ is_open(Process) -> is_pid(Process) andalso is_process_alive(Process).
 is_stopping() ->
     element(1, init:get_status()) =:= stopping.
 
+%% It then closes the streams itself, whether init:stop was called or a permanent application has ended.
+is_kernel_stopping() ->
+    whereis(?GUARD) =:= undefined.
+
 %% Returns once all that was written has reached the system. It never returns if a write has failed or
-%% init:stop has been called: the VM is then about to end, with a status of its own.
+%% the system is stopping: the VM is then about to end, with a status of its own.
 yield_to_ending() ->
-    not is_stopping() andalso drain_all() orelse sleep(infinity).
+    (is_stopping() orelse is_kernel_stopping()) andalso sleep(infinity),
+    drain_all().
 
 start_stop_guard() ->
     Guard = spawn_link(?MODULE, guard_stop, [self()]),
@@ -136,26 +154,25 @@ start_stop_guard() ->
 
 %% As the kernel's last child, this is stopped after every application, and before the logger and the streams.
 %% If their last words cannot be written, the stop must not outrun the watcher: it would end with 0.
-%% The wait has a limit, since the watcher lets pass a device that is closed on purpose during a stop.
 guard_stop(Supervisor) ->
     process_flag(trap_exit, true),
+    register(?GUARD, self()),
     Supervisor ! {self(), ready},
     receive {'EXIT', Supervisor, _} -> flush_log() end,
-    drain_all() orelse sleep(?WATCHER_GRACE_MS),
+    drain_all(),
     exit(shutdown).
 
-%% False if a device is gone.
 drain_all() ->
-    [] =:= [Writer || Writer <- persistent_term:get(?MODULE), not drain(Writer)].
+    [drain(Writer) || Writer <- persistent_term:get(?MODULE)].
 
 drain(Port) when is_port(Port) ->
     case erlang:port_info(Port, queue_size) of
-        {_, 0} -> true;
+        {_, 0} -> ok;
         {_, _} -> sleep(1), drain(Port);
-        undefined -> false
+        undefined -> sleep(infinity)
     end;
 drain(Process) ->
-    is_open(Process).
+    is_open(Process) orelse sleep(infinity).
 
 sleep(Time) ->
     receive after Time -> ok end.

@@ -168,7 +168,10 @@ describe.each([
     for (const result of await Promise.all(
       [1, 2, 3, 4].map(() => app.run(["eval", "7"], { env: { ON_START: "1 = 2" } })),
     ))
-      expect(result.status).toBe(1);
+      expect(result).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/^app: crashed: {application_start_failure,probe,.*\n$/),
+      });
   });
 
   it("flushes the log before it ends", async () => {

@@ -1,4 +1,6 @@
 // The faults here come and go, so each case is run many times, several at once.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { toolOf } from "../support/apps.js";
 import { asRoot, startOnTerminal } from "../support/processes.js";
@@ -133,6 +135,31 @@ describe("a failure that the watcher is slow to see, as on a busy machine", () =
   it.each(["init:stop()", "init:restart(), timer:sleep(infinity)"])("is not outrun by %s", async (source) => {
     const options = { status: 1, stderr: FULL, env: { SOURCE: `${holdWatcher}, ${source}` }, times: 4 };
     await expectEnding(toolOf("rebar"), '"$0" eval "$SOURCE" >/dev/full', options);
+  });
+});
+
+describe("streams that OTP closes itself, as the system crashes", () => {
+  const kill = (process) => ["eval", `exit(${process}, kill), timer:sleep(infinity)`];
+  const killsApplication = kill("element(1, application_master:get_child(application_controller:get_master(probe)))");
+  const cause = "{application_terminated,probe,killed}";
+
+  it.each([{}, { log: "stderr" }])("have not failed, and the cause is named: %j", async (settings) => {
+    const { status, stdout, stderr } = await toolOf("rebar", settings).run(killsApplication);
+    expect({ status, last: stderr.split("\n").at(-2) }).toEqual({ status: 1, last: `app: crashed: ${cause}` });
+    expect(stdout).not.toContain("Kernel pid");
+  });
+
+  it("do not hang an application that prints as it stops", async () => {
+    expect(await toolOf("rebar").run(kill("whereis(kernel_safe_sup)"))).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("app: crashed: "),
+    });
+  });
+
+  it("leave OTP to write a dump that is wanted", async () => {
+    const app = toolOf("rebar");
+    expect((await app.run(killsApplication, { env: { ERL_CRASH_DUMP: "wanted.dump" } })).status).toBe(1);
+    expect(readFileSync(join(app.directory, "wanted.dump"), "latin1")).toContain(cause);
   });
 });
 

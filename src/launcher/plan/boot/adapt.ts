@@ -52,8 +52,8 @@ function adaptStep(step: Instruction, options: BootOptions, hasElixir: boolean):
     case "application:start_boot stdlib":
       return [
         step,
-        main ? apply("jeringa_streams", "start") : onSigterm("handle"),
         ...when(main && movesLog, apply("jeringa_log", "report_failed_starts")),
+        main ? apply("jeringa_streams", "start") : onSigterm("handle"),
         ...when(readyFile, apply("file", "write_file", binary(readyFile), [])),
         ...when(!options.keepCurrentDirectory, apply("jeringa_boot", "after_kernel")),
       ];
