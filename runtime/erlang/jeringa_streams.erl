@@ -78,18 +78,7 @@ monitor_device(Process) -> monitor(process, Process).
 ended(input, normal) -> ok;
 ended(Stream, noproc) when Stream =/= input -> fail(Stream, ask_again(Stream));
 ended(Stream, Reason) ->
-    case lists:member(Reason, [killed, shutdown, normal]) andalso is_kernel_stopping() of
-        true -> is_stopping() orelse os:getenv("ERL_CRASH_DUMP") =/= "/dev/null" orelse crashed();
-        false -> fail(Stream, Reason)
-    end.
-
-%% Unless a dump is wanted. OTP would speak of one, on standard output too, or wait on a stream that is gone.
-crashed() ->
-    give_up([": crashed: ", persistent_term:get(?REASON, "the kernel has stopped")]).
-
-%% The application controller calls this first when it ends.
-note_reason(Reason) ->
-    is_list(Reason) andalso persistent_term:put(?REASON, Reason).
+    lists:member(Reason, [killed, shutdown, normal]) andalso is_kernel_stopping() orelse fail(Stream, Reason).
 
 %% The reason went with the device. Another write meets the same fault.
 ask_again(Stream) ->
@@ -160,7 +149,16 @@ guard_stop(Supervisor) ->
     Supervisor ! {self(), ready},
     receive {'EXIT', Supervisor, _} -> flush_log() end,
     drain_all(),
+    is_stopping() orelse os:getenv("ERL_CRASH_DUMP") =/= "/dev/null" orelse crashed(),
     exit(shutdown).
+
+%% Where no dump is wanted, OTP would still speak of one, on standard output too, or wait on a stream that is gone.
+crashed() ->
+    give_up([": crashed: ", persistent_term:get(?REASON, "the kernel has stopped")]).
+
+%% The application controller calls this first when it ends.
+note_reason(Reason) ->
+    is_list(Reason) andalso persistent_term:put(?REASON, Reason).
 
 drain_all() ->
     [drain(Writer) || Writer <- persistent_term:get(?MODULE)].
