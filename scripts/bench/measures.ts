@@ -69,7 +69,8 @@ export function measureLauncher(bench: Bench, { name, root }: Subject): { plain:
       plain: warm(bench, "launcher alone", plainPath),
       scripted: warm(bench, "launcher with an args script", concatenate(bench, `${name}-scripted`, hollow)),
     },
-    bench.rounds * 5,
+    // These runs are so short that, with fewer, one slow second of the machine would move the median.
+    bench.rounds * 50,
     bench.work,
   );
   const net = (result: Result): Result => ({ ...result, milliseconds: result.milliseconds - nothing.milliseconds });
