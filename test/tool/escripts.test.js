@@ -85,6 +85,12 @@ it("from mix escript.build", async () => {
   const app = await packed(script, "--train", "x");
   expect(app.result.trainedModules).toBeGreaterThan(10);
   await expectSameAs(script, app, [...ARGUMENTS.slice(0, 3), ["crash"]]);
+  const untrained = await packed(script);
+  const unpacked = join(temporaryDirectory(), "unpacked");
+  await jeringa(["unpack", untrained.path, unpacked]);
+  expect(readFileSync(join(unpacked, "jeringa/modules"), "utf8")).toContain("erl_parse\n");
+  // The third start is the first with a settled record.
+  await expectSameAs(script, untrained, ARGUMENTS.slice(0, 3));
 });
 
 it.each(["interpret", "compile"])("from source, to %s", async (mode) => {

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import { releaseDirectory } from "../support/apps.js";
 import { temporaryDirectory } from "../support/processes.js";
 import { expectToolError, fixture, jeringa, packed } from "../support/tool.js";
 
@@ -27,6 +28,13 @@ it("--train stores what main loaded, however it ends, and later starts have it l
   for (const _start of ["settles", "is settled"]) expect(await app.output(ask)).toBe("{[true,true,false],16}");
   const again = await packed(fixture("tls"), ...MAIN, ...runs);
   expect(readFileSync(again.path).equals(readFileSync(app.path))).toBe(true);
+});
+
+it("a list that the release already has hides nothing from the training, and is replaced", async () => {
+  const release = releaseDirectory("rebar", { "jeringa/modules": "sofs\nzip\n" });
+  const modules = await modulesOf(await packed(release, ...MAIN, "--train", "eval sofs:empty_set()"));
+  expect(modules).toContain("sofs");
+  expect(modules).not.toContain("zip");
 });
 
 it("an Elixir tool, and one that uses the machine's Erlang", async () => {

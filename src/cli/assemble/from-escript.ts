@@ -6,6 +6,7 @@ import { readFile, withFile } from "../../base/file-system";
 import { basename } from "../../base/paths";
 import { Tokens } from "../../formats/erlang-tokens";
 import { type Escript, looksLikeEscript, parseEscript } from "../../formats/escript";
+import { formatModules, MODULES_FILE } from "../../formats/modules-file";
 import { readZip } from "../../formats/zip";
 import { otpOf } from "../../release/erts";
 import { SETTINGS_FILE } from "../../release/settings";
@@ -15,6 +16,8 @@ import type { Blueprint, Otp } from "./release";
 
 /** From this version on, a source escript is compiled unless it says otherwise. */
 const COMPILES_BY_DEFAULT = 27;
+/** An Elixir escript begins by parsing its .app files, and our boot leaves the parser out. */
+const TERM_PARSER = ["epp", "erl_anno", "erl_parse", "erl_scan"];
 
 export function isEscript(path: Bytes): boolean {
   return (
@@ -96,6 +99,7 @@ export function blueprintOfEscript(
       [`escript/${name}`]: file,
       [`releases/${version}/vm.args`]: formatArgsFile(flags.filter(([flag]) => flag !== "-boot")),
       [SETTINGS_FILE]: toBytes(JSON.stringify({ escript: toText(`escript/${name}`), tiers: false })),
+      ...(appFiles.some((app) => app.name === "elixir") ? { [MODULES_FILE]: formatModules(TERM_PARSER) } : {}),
     },
   };
 }

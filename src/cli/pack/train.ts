@@ -7,6 +7,7 @@ import { basename } from "../../base/paths";
 import { splitWords } from "../../base/words";
 import { readChunks, writeChunks } from "../../formats/beam-file";
 import { parseEscript } from "../../formats/escript";
+import { formatModules, MODULES_FILE } from "../../formats/modules-file";
 import { parseSettings, SETTINGS_FILE } from "../../release/settings";
 import { filesOf } from "../assemble/from-escript";
 import { machineNamed, readProgram } from "../assets";
@@ -16,7 +17,6 @@ import { ONLY_FOR_READING } from "./slim";
 import { addVmFlags } from "./vm-args";
 import { writeJede } from "./write";
 
-const MODULES_FILE = "jeringa/modules";
 const COPIES_DIRECTORY = "jeringa/trained";
 /** As runtime/erlang/jeringa_train.erl prints them. */
 const REPORT = /\{jeringa_train,(?:started|\[0,([\d,]+)\])\}\r?\n/g;
@@ -24,6 +24,10 @@ const REPORT = /\{jeringa_train,(?:started|\[0,([\d,]+)\])\}\r?\n/g;
 export interface Training {
   modules: Set<Bytes>;
   warnings: Bytes[];
+}
+
+function forgetTraining(contents: Contents): void {
+  for (const path of [MODULES_FILE, COPIES_DIRECTORY]) contents.delete(path);
 }
 
 /** `loaded` is ready to be written, for this machine, and is of no use afterwards. */
@@ -39,6 +43,8 @@ export function train(loaded: Loaded, lines: string[]): Promise<Training> {
   const host = release.applications
     .map(({ name, version }) => `lib/${name}-${version}/ebin`)
     .find((ebin) => contents.entries.has(ebin));
+  // A run does not report what was preloaded for it.
+  forgetTraining(contents);
   contents.set(`${host}/jeringa_train.beam`, fileOf(jeringa_train));
   addVmFlags(loaded, "-s jeringa_train\n");
 
@@ -84,7 +90,7 @@ function copyFromEscript(contents: Contents, escript: Bytes, modules: Set<Bytes>
 
 /** Returns how many modules it stored. */
 export function storeTraining({ contents, release }: Loaded, { modules }: Training): number {
-  for (const path of [MODULES_FILE, COPIES_DIRECTORY]) contents.delete(path);
+  forgetTraining(contents);
   const { escript } = parseSettings(contents.read(SETTINGS_FILE));
   const copied = escript ? copyFromEscript(contents, escript, modules) : [];
   // What a run loaded from elsewhere, or compiled, is no part of the program.
@@ -92,14 +98,6 @@ export function storeTraining({ contents, release }: Loaded, { modules }: Traini
   const named = [...modules].filter(
     (module) => !copied.includes(module) && (release.borrowed.length > 0 || present.has(`${module}.beam`)),
   );
-  contents.set(
-    MODULES_FILE,
-    fileOf(
-      named
-        .sort()
-        .map((module) => `${module}\n`)
-        .join(""),
-    ),
-  );
+  contents.set(MODULES_FILE, fileOf(formatModules(named.sort())));
   return copied.length + named.length;
 }
