@@ -47,6 +47,14 @@ describe("process_args", () => {
     expect((await scripted(IDENTITY).plan(["--", "--", ...args])).argv.slice(-args.length).join()).toBe(args.join());
   });
 
+  it("is not charged for time in which it could not run", async () => {
+    // More than a pipe holds, so that it stands still for longer than the limit.
+    const app = scripted(`print(("x"):rep(100000)); for _ = 1, 20000 do end; ${IDENTITY}`);
+    const slowReader = "{ head -c 1 >/dev/null; sleep 2.5; tr -d x; }";
+    const { stdout } = await app.shell(`"$0" --dry-run -- 2>&1 >/dev/null | ${slowReader}; echo "\${PIPESTATUS[0]}"`);
+    expect(stdout).toBe("\n0\n");
+  });
+
   it("has no files, processes or modules", async () => {
     const script = `local names = {}
       for name in pairs(os) do names[#names + 1] = name end

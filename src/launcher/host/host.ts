@@ -100,7 +100,7 @@ export interface Host extends FileSystem {
 
   /** Runs a bytecode chunk and returns its exports. Typed arrays exist from then on. */
   loadChunk(name: string): unknown;
-  /** False if `task` was stopped for taking too long. Past the memory limit, allocations throw. */
+  /** False if `task` was stopped for using too much CPU time. Past the memory limit, allocations throw. */
   runLimited(milliseconds: number, memoryBytes: number, task: () => void): boolean;
   /** C's printf, for one conversion. An integer conversion needs the "ll" modifier. */
   formatNumber(format: string, value: number): string;
