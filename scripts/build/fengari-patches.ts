@@ -139,8 +139,12 @@ const LEAN: Record<string, Patch[]> = {
   "lapi.js": [["WeakMap", "Map"]],
   "lstate.js": [["WeakMap", "Map"]],
   "ltable.js": [["new WeakMap", "new Map"]],
-  // fengari's own key is also ambiguous: "\1\17" and "\17\1" share one.
-  "lstring.js": [replaceFunction("luaS_hash", '(str) => "|" + jeringaHost.fromArray(str)')],
+  "lstring.js": [
+    // fengari's own key is also ambiguous: "\1\17" and "\17\1" share one.
+    replaceFunction("luaS_hash", '(str) => "|" + jeringaHost.fromArray(str)'),
+    // Uint8Array.from goes through an iterator, a byte at a time.
+    ["luastring_from(str)", "new Uint8Array(str)"],
+  ],
   // It only ever converts its own, ASCII, texts.
   "defs.js": [replaceFunction("to_luastring", "jeringaHost.toArray")],
 };
