@@ -114,6 +114,34 @@ describe("relx's", () => {
     const server = await app.serve();
     expect(await app.output(["eval", "6 * 7."])).toBe("42\n");
     expect(await app.output(["pid"])).toBe(`${server.pid}\n`);
+    const client = startOnTerminal(app.path, ["remote_console"], app.options());
+    await client.sees(/\)1>/);
+    client.type("os:getpid().\n");
+    await client.sees(`"${server.pid}"`);
+  });
+});
+
+describe("relx's remote shell", () => {
+  /** Evaluates on the shell's own node, with Server bound. The result goes by a file, which needs no connection. */
+  async function evaluateOnClient(app, source) {
+    await app.serve();
+    const client = startOnTerminal(app.path, ["remote_console"], app.options());
+    await client.sees(/\(server@localhost\)1>/);
+    const report = `file:write_file("result", io_lib:format("~p", [begin ${source} end])), halt()`;
+    client.type(`Server = node(), spawn(node(group_leader()), fun() -> ${report} end).\n`);
+    await client.done;
+    return readFileSync(join(app.directory, "result"), "utf8");
+  }
+
+  it("can connect again after a drop, and leaves no cookie in the home directory", async () => {
+    const app = await serverOf("rebar");
+    expect(await evaluateOnClient(app, "disconnect_node(Server), timer:sleep(500), net_adm:ping(Server)")).toBe("pong");
+    expect(readdirSync(app.directory)).not.toContain(".erlang.cookie");
+  });
+
+  it("ticks as often as the server, which would otherwise drop it", async () => {
+    const files = { "releases/1.0.0/sys.config": "[{kernel, [{net_ticktime, 40}]}]." };
+    expect(await evaluateOnClient(await serverOf("rebar", { files }), "net_kernel:get_net_ticktime()")).toBe("40");
   });
 });
 

@@ -79,13 +79,13 @@ export function relxRole(planning: Planning, server: Conventions): Conventions {
   // Named, it would clash with the running server.
   if (planning.role.main) return { ...unbooted, bannedFromFiles: [...server.bannedFromFiles, "-name"] };
   const { kind, name, shared, cookie } = findNode(planning, server);
-  const host = name.includes("@") ? name.slice(name.indexOf("@")) : "";
   return {
     ...unbooted,
     config: null,
     vmArgs: null,
     flags: [...shared.flat(), "-hidden", "-dist_listen", "false", "-remsh", name],
-    finalFlags: [kind, `undefined${host}`],
+    // Not relx's `undefined`: such a node restarts distribution when the connection drops, and would lose the cookie.
+    finalFlags: [kind, `remsh${planning.uniqueName}-${name}`],
     cookie,
     extra: [],
   };
