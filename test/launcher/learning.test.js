@@ -158,7 +158,9 @@ it("a boot that fails records nothing, and simultaneous first starts leave one r
 it("init:restart works after preloading, with any number of schedulers", async () => {
   const app = appOf("rebar");
   const again = join(app.directory, "again");
-  const source = `case file:delete("${again}") of ok -> init:restart(), timer:sleep(infinity); _ -> code:which(lists) =/= non_existing end`;
+  // Not timer:sleep, whose module would be loading while the code server stops.
+  const restart = "init:restart(), receive after infinity -> ok end";
+  const source = `case file:delete("${again}") of ok -> ${restart}; _ -> code:which(lists) =/= non_existing end`;
   for (const schedulers of ["1", "1", "3", "12"]) {
     writeFileSync(again, "");
     expect(await app.evaluate(source, { vm: ["+S", `${schedulers}:${schedulers}`] })).toMatch(/true$/);
