@@ -50,8 +50,11 @@ it.each([
 );
 
 it("a preloaded system is the one that loading on demand gives", async () => {
+  // The logger's settings hold maps, whose keys print in the order that their atoms were made.
+  const settings = `[case Key of logger -> erlang:phash2(Value); _ -> {Key, Value} end
+    || {Key, Value} <- lists:sort(application:get_all_env(A))]`;
   const state = `{[{M, code:which(M), code:is_sticky(M)} || M <- [lists, global, probe, show]], code:get_path(),
-    [{A, lists:sort(application:get_all_env(A))} || {A, _, _} <- application:which_applications()], init:get_argument(config),
+    [{A, ${settings}} || {A, _, _} <- application:which_applications()], init:get_argument(config),
     [M || M <- erlang:loaded(), erlang:check_old_code(M)], process_info(whereis(init), initial_call)}`;
   const config = '[{kernel, [{mine, 1}, {overridden, file}]}, {probe, [{text, "año"}, {n, #{1.5 => <<1:3>>}}]}].';
   const app = showing(state, { [CONFIG]: config, "releases/1.0.0/vm.args": "-kernel overridden flag" });
